@@ -81,6 +81,13 @@ static void start_counting(mc_reader *reader)
     memset(census->first_touches, 0, sizeof census->first_touches);
 }
 
+/* A second round touches no new line. */
+static bool repeat(__attribute__((unused)) mc_reader *reader,
+                   __attribute__((unused)) uint64_t round, __attribute__((unused)) uint64_t left)
+{
+    return true;
+}
+
 static bool is_complete(mc_reader *reader)
 {
     return ((taking *)reader)->counter.census->complete;
@@ -93,6 +100,7 @@ bool mc_census_take(mc_census *census, mc_reader *how, uint64_t most, misscast_p
     taking t = {*how, {.sink.take = take, .census = census, .most = mc_min(most, MOST_LINES)}};
     t.reader.start_counting = start_counting;
     t.reader.check = is_complete;
+    t.reader.repeat = repeat;
     const bool ok = ((grow(census) && mc_feed_attach(&t.reader.feed, &t.counter.sink)) ||
                      MC_NO_MEMORY(error)) &&
                     mc_reader_run(&t.reader, progress, error);

@@ -41,6 +41,15 @@ static void start_counting(mc_reader *reader)
     }
 }
 
+/* As in a tree of one stack. */
+static bool repeat(mc_reader *reader, uint64_t round, uint64_t left)
+{
+    mc_stage *stack = ((curve_pass *)reader)->stack;
+    const bool repeats = round > 1 && stack->soiled == 0;
+    mc_stage_end_round(stack, repeats ? left : 0);
+    return repeats;
+}
+
 static bool finish(const curve_pass *pass, misscast_curve *curve, misscast_error *error)
 {
     mc_stage *stack = pass->stack;
@@ -79,7 +88,8 @@ bool misscast_miss_curve(misscast_stream *stream, uint32_t line,
                                   .options = options ? options : &defaults,
                                   .line = line,
                                   .takes_anything = true,
-                                  .start_counting = start_counting},
+                                  .start_counting = start_counting,
+                                  .repeat = repeat},
                        .stack = mc_wide_stack_create(&level, ways, list_capacities(ways))};
     const bool ok = ((pass.stack && mc_feed_attach(&pass.reader.feed, &pass.stack->sink)) ||
                      MC_NO_MEMORY(error)) &&

@@ -92,7 +92,8 @@ bool mc_group_run_stages(const mc_group *group, misscast_error *error)
     mc_reader how = {.stream = misscast_stream_clone(group->stream, error),
                      .options = group->options,
                      .line = group->paths->steps->level->line,
-                     .fetches = group->paths->fetches};
+                     .fetches = group->paths->fetches,
+                     .eager = group->eager};
     mc_census census = {0};
     bool ok =
         how.stream && mc_census_take(&census, &how, most_lines(group), group->progress, error);

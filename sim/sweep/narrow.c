@@ -161,8 +161,8 @@ MC_INLINE void take_event(const visit *v, mc_event event)
     place = held ? place : find_depth(v, depth);
     uint8_t *dirty = dirty_at(v->set, place);
     if (*dirty || mc_kind_writes(kind)) {
-        const uint32_t still = mc_stage_age(base, v->lines[place] - MC_HELD, *dirty, absent);
-        *dirty = (uint8_t)(mc_kind_writes(kind) ? base->tap_count : still);
+        *dirty = (uint8_t)mc_stage_use(base, v->lines[place] - MC_HELD, *dirty, absent,
+                                       mc_kind_writes(kind));
     }
     if (!held) {
         put_line(v, place, depth, mc_line_of(event));

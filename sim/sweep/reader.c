@@ -1,9 +1,10 @@
 #include "sim/sweep/reader.h"
 
 #include "base/integer.h"
+#include "base/stream.h"
 
 enum {
-    REFERENCES_BETWEEN_CHECKS = 1 << 17
+    RECORDS_BETWEEN_PAUSES = 1 << 17
 };
 
 static bool is_reference(const mc_reader *reader, const misscast_ref *record)
@@ -76,20 +77,27 @@ static size_t take_usual(mc_reader *reader, size_t most)
     return taken;
 }
 
-/* Takes the records up to and with the next `references` references. */
-static bool advance(mc_reader *reader, uint64_t references, bool simulates, misscast_error *error)
+uint64_t mc_reader_position(const mc_reader *reader)
+{
+    return reader->stream->next - reader->batch.count;
+}
+
+/* Takes the records up to and with the next `*references` references, but not number `end`. */
+static bool advance(mc_reader *reader, uint64_t *references, uint64_t end, bool simulates,
+                    misscast_error *error)
 {
     misscast_batch *batch = &reader->batch;
-    while (references > 0 && !reader->ended) {
+    while (*references > 0 && mc_reader_position(reader) < end && !reader->ended) {
         if (batch->count == 0) {
             if (!misscast_stream_read(reader->stream, batch, error)) {
                 return false;
             }
-            reader->records += batch->count;
             reader->ended = batch->count == 0;
             continue;
         }
-        size_t records = simulates ? take_usual(reader, mc_min(batch->count, references)) : 0;
+        const size_t most =
+            mc_min(mc_min(batch->count, *references), end - mc_reader_position(reader));
+        size_t records = simulates ? take_usual(reader, most) : 0;
         uint64_t taken = records;
         if (records == 0) {
             taken =
@@ -99,42 +107,59 @@ static bool advance(mc_reader *reader, uint64_t references, bool simulates, miss
         }
         batch->refs += records;
         batch->count -= records;
-        references -= taken;
+        *references -= taken;
         reader->arrivals.references += simulates ? taken : 0;
     }
     return true;
 }
 
-static bool run_stage(mc_reader *reader, uint64_t references, bool simulates,
-                      misscast_progress progress, misscast_error *error)
+static bool pause_now_and_then(mc_reader *reader, misscast_error *error)
 {
-    while (references > 0 && !reader->ended) {
-        const uint64_t step = mc_min(references, REFERENCES_BETWEEN_CHECKS);
-        references -= step;
-        if (!advance(reader, step, simulates, error)) {
+    const uint64_t position = mc_reader_position(reader);
+    const misscast_progress *progress = &reader->progress;
+    if (position < reader->next_pause && !reader->ended) {
+        return true;
+    }
+    reader->next_pause = position + RECORDS_BETWEEN_PAUSES;
+    reader->ended |= reader->check && !reader->check(reader);
+    return !progress->report ||
+           progress->report(progress->context, misscast_stream_progress(reader->stream),
+                            position) ||
+           MC_CANCEL(error);
+}
+
+static bool run_stage(mc_reader *reader, uint64_t references, uint64_t end, bool simulates,
+                      misscast_error *error)
+{
+    while (references > 0 && mc_reader_position(reader) < end && !reader->ended) {
+        if (!advance(reader, &references, mc_min(end, reader->next_pause), simulates, error) ||
+            !pause_now_and_then(reader, error)) {
             return false;
         }
-        if (progress.report &&
-            !progress.report(progress.context, misscast_stream_progress(reader->stream),
-                             reader->records)) {
-            return MC_CANCEL(error);
-        }
-        reader->ended |= reader->check && !reader->check(reader);
     }
     mc_feed_flush(&reader->feed);
     return true;
 }
 
+bool mc_reader_take(mc_reader *reader, uint64_t end, misscast_error *error)
+{
+    return run_stage(reader, UINT64_MAX, end, true, error);
+}
+
 bool mc_reader_run(mc_reader *reader, misscast_progress progress, misscast_error *error)
 {
     const misscast_run_options *options = reader->options;
-    if (!run_stage(reader, options->skip, false, progress, error) ||
-        !run_stage(reader, options->warm_up, true, progress, error)) {
+    reader->progress = progress;
+    reader->next_pause = mc_reader_position(reader) + RECORDS_BETWEEN_PAUSES;
+    if (!run_stage(reader, options->skip, UINT64_MAX, false, error) ||
+        !run_stage(reader, options->warm_up, UINT64_MAX, true, error)) {
         return false;
     }
     if (options->warm_up) {
         reader->arrivals = (mc_arrivals){0};
         reader->start_counting(reader);
     }
-    return run_stage(reader, options->limit ? options->limit : UINT64_MAX, true, progress, error);
+    return options->limit
+               ? run_stage(reader, options->limit, UINT64_MAX, true, error)
+               : mc_reader_skip_repeats(reader, error) && mc_reader_take(reader, UINT64_MAX, error);
 }

@@ -62,6 +62,7 @@ void mc_stage_wrote_back(mc_stage *stage, uint64_t line, uint32_t first, uint32_
 {
     stage->ledger[first].writebacks_step++;
     stage->ledger[end].writebacks_step--;
+    stage->soiled -= end - first;
     if (stage->census) {
         uint16_t *written = &stage->taps_written[mc_census_slot(stage->census, line)];
         if (*written < end) {
@@ -114,6 +115,20 @@ void mc_stage_collect(mc_stage *stage)
         stage->ledger[i] = (mc_ledger){0};
     }
     stage->ledger[stage->tap_count] = (mc_ledger){0};
+}
+
+void mc_stage_end_round(mc_stage *stage, uint64_t more)
+{
+    mc_stage_collect(stage);
+    for (mc_tap *tap = stage->taps; tap < stage->taps + stage->tap_count; tap++) {
+        mc_tally *tally = &tap->tally;
+        for (size_t kind = 0; kind < MC_EVENT_KINDS; kind++) {
+            tally->misses[kind] += (tally->misses[kind] - tap->before_round.misses[kind]) * more;
+        }
+        tally->writebacks += (tally->writebacks - tap->before_round.writebacks) * more;
+        tap->before_round = *tally;
+    }
+    stage->soiled = 0;
 }
 
 void mc_stage_settle(mc_stage *stage, bool at_end)

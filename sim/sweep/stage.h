@@ -28,6 +28,7 @@ typedef struct mc_tap {
     uint32_t ways;
     mc_feed feed;
     mc_tally tally;
+    mc_tally before_round;
     uint64_t dirty_lines;   /* when the stage was last settled */
     uint64_t lines_written; /* back, each counted once; only if the stage has a census */
 } mc_tap;
@@ -54,6 +55,8 @@ struct mc_stage {
     mc_ledger *ledger; /* one more than taps */
     bool sends;        /* some tap's feed is live */
     bool out_of_memory;
+    uint32_t depth; /* 0 for a first level */
+    int64_t soiled; /* a stack's gain in dirty lines, over all taps, since the round began */
     /* A stack hands to those with a multiple of its sets only what can change them (Puzak). */
     mc_feed finer;
     uint32_t finer_ways; /* the fewest among their live taps */
@@ -90,6 +93,9 @@ void mc_stage_flush(mc_stage *stage);
 /* Moves the ledger's misses and write-backs into the tallies. */
 void mc_stage_collect(mc_stage *stage);
 
+/* Ends a round of a loop, and counts its misses and write-backs `more` times again. */
+void mc_stage_end_round(mc_stage *stage, uint64_t more);
+
 /* Makes the taps' figures whole. */
 void mc_stage_settle(mc_stage *stage, bool at_end);
 
@@ -107,7 +113,16 @@ MC_INLINE uint32_t mc_stage_age(mc_stage *stage, uint64_t line, uint32_t dirty, 
     return stage->tap_count - absent;
 }
 
-/* The same while settling. */
+/* The same for a line that is accessed. */
+MC_INLINE uint32_t mc_stage_use(mc_stage *stage, uint64_t line, uint32_t dirty, uint32_t absent,
+                                bool writes)
+{
+    const uint32_t still = mc_stage_age(stage, line, dirty, absent);
+    stage->soiled += writes ? stage->tap_count - still : 0;
+    return writes ? stage->tap_count : still;
+}
+
+/* And while settling. */
 uint32_t mc_stage_hold(mc_stage *stage, uint64_t line, uint32_t dirty, uint32_t absent,
                        bool at_end);
 

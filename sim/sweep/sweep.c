@@ -127,6 +127,7 @@ static bool run_group(task *t, size_t number, misscast_error *error)
                             .stream = job->stream,
                             .options = &job->options,
                             .memory = job->memory,
+                            .eager = job->eager,
                             .progress = {report_task, t},
                             .finish = finish_path};
     return plan->engine(&group, error);

@@ -13,6 +13,8 @@ typedef struct tree {
     size_t stage_count;
     size_t stage_capacity;
     uint32_t *ways; /* room for each path's */
+    bool all_stacks;
+    uint32_t steady; /* in a repeat: the stages nearer than this depth have come round */
 } tree;
 
 /* Takes the stage over, which is NULL if memory ran out, and hangs it on the finest of the stacks
@@ -73,6 +75,8 @@ static bool add_shared_stage(tree *t, mc_path *first, const mc_path *end, uint32
     if (!add_stage(t, stage, feed, step->kind == MC_STEP_STACK ? first_stack : SIZE_MAX)) {
         return false;
     }
+    stage->depth = depth;
+    t->all_stacks &= step->kind == MC_STEP_STACK;
     mc_tap *tap = stage->taps;
     for (mc_path *path = first; path < end; path++) {
         tap += tap->ways != path->steps[depth].level->ways;
@@ -194,6 +198,31 @@ static void start_counting(mc_reader *reader)
     }
 }
 
+/* A stack that gets the same accesses in two rounds has its lines in the same order after each. The
+ * lines that they write are equally dirty, and the others can only be cleaner. So if it has no
+ * fewer dirty lines, it has come round, and from the second round on it sends the same to the next
+ * level.
+ */
+static bool repeat(mc_reader *reader, uint64_t round, uint64_t left)
+{
+    tree *t = (tree *)reader;
+    drain(t);
+    t->steady = round == 1 ? 0 : t->steady;
+    bool comes_round = round > 1;
+    uint32_t depths = 0;
+    for (size_t i = 0; i < t->stage_count; i++) {
+        const mc_stage *stage = t->stages[i];
+        comes_round &= stage->depth != t->steady || stage->soiled == 0;
+        depths = (uint32_t)mc_max(depths, stage->sink.live ? stage->depth + 1 : 0);
+    }
+    t->steady += comes_round;
+    const bool repeats = t->steady >= depths;
+    for (size_t i = 0; i < t->stage_count; i++) {
+        mc_stage_end_round(t->stages[i], repeats && t->stages[i]->sink.live ? left : 0);
+    }
+    return repeats;
+}
+
 static bool finish(tree *t, misscast_counts **counts, misscast_error *error)
 {
     /* A run of its own says what is wrong with a stream that leaves nothing to count. */
@@ -224,12 +253,14 @@ bool mc_tree_run(mc_path *paths, size_t count, const mc_reader *how, const mc_ce
               .paths = paths,
               .path_count = count,
               .census = census,
+              .all_stacks = true,
               .ways = calloc(count, sizeof *t.ways)};
     t.reader.start_counting = start_counting;
     t.reader.check = prune;
     t.reader.feed.events = calloc(MC_FEED_EVENTS, sizeof(mc_event));
     const bool grown =
         t.ways && t.reader.feed.events && grow(&t, paths, paths + count, 0, &t.reader.feed);
+    t.reader.repeat = t.all_stacks ? repeat : NULL;
     const bool ok = (grown || MC_NO_MEMORY(error)) &&
                     (!prune(&t.reader) ||
                      (mc_reader_run(&t.reader, progress, error) && finish(&t, counts, error)));

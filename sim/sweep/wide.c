@@ -144,8 +144,8 @@ static void use_line(wide_stage *stage, uint32_t set, uint32_t index, mc_event e
         nodes[markers[i]].absent++;
         markers[i] = nodes[markers[i]].newer;
     }
-    const uint32_t dirty = mc_stage_age(base, used->line, used->dirty, absent);
-    used->dirty = (uint16_t)(mc_kind_writes(mc_kind_of(event)) ? base->tap_count : dirty);
+    used->dirty = (uint16_t)mc_stage_use(base, used->line, used->dirty, absent,
+                                         mc_kind_writes(mc_kind_of(event)));
     used->absent = 0;
     if (absent == base->tap_count) {
         trim(stage, &nodes[set], markers);

@@ -5,6 +5,7 @@
 #include "tests/support/dice.h"
 #include "tests/support/repeating_nests.h"
 #include "tests/support/simulation.h"
+#include "tests/support/streams.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -156,6 +157,43 @@ TEST(sweeps_of_kernels_are_exact)
     }
 }
 
+/* Small caches of two or three LRU levels, so that a loop's lines keep moving between them. */
+static misscast_machine *small_lru_machine(uint64_t *dice)
+{
+    char text[400];
+    size_t length = 0;
+    const uint32_t levels = between(dice, 1, 3);
+    for (uint32_t level = 1; level <= levels; level++) {
+        const uint32_t ways = PICK(dice, uint32_t, 1, 2, 4, 8, 130);
+        length += (size_t)snprintf(text + length, sizeof text - length,
+                                   "[L%u]\nsize=%u\nways=%u\nlatency=%u\ninclusion=%sinclusive\n",
+                                   level, 64 * ways << between(dice, 0, 2 * level - 1), ways,
+                                   4 * level, one_in(dice, 5) ? "" : "non-");
+    }
+    snprintf(text + length, sizeof text - length, "[memory]\nlatency=99\n");
+    return misscast_machine_parse("small", text, NULL);
+}
+
+TEST(shared_passes_skip_repeats_exactly)
+{
+    const seed_range seeds = seeds_to_try(150);
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
+        uint64_t dice = mc_mix(seed);
+        family tried = {.seed = seed};
+        while (tried.count < 12) {
+            tried.machines[tried.count] = small_lru_machine(&dice);
+            tried.count += tried.machines[tried.count] != NULL;
+        }
+        char *source = repeating_nest(seed);
+        misscast_kernel *kernel = kernel_from(source, "");
+        misscast_stream *stream = misscast_kernel_stream(kernel, 1, 1, NULL);
+        assert_as_serial(&tried, random_job(stream, &dice));
+        misscast_stream_close(stream);
+        misscast_kernel_free(kernel);
+        free(source);
+    }
+}
+
 static misscast_machine *one_level(uint64_t size, uint64_t ways)
 {
     char text[160];
@@ -179,6 +217,25 @@ TEST(lru_sizes_and_ways_share_one_pass)
     misscast_stream *stream = misscast_kernel_stream(kernel, 1, 1, NULL);
     const mc_sweep_job job = {.stream = stream, .options.threads = 1, .memory = SIZE_MAX};
     assert_int_equal(assert_as_serial(&tried, job), MOST_MACHINES);
+    misscast_stream_close(stream);
+    misscast_kernel_free(kernel);
+}
+
+TEST(a_shared_pass_reads_few_of_matmuls_columns)
+{
+    family tried = {0};
+    for (uint64_t ways = 1; ways <= 8; ways++) {
+        tried.machines[tried.count++] = one_level(1024 * ways, ways);
+    }
+    _Atomic uint64_t read = 0;
+    misscast_kernel *kernel = kernel_from("matmul", "N=72");
+    misscast_stream *stream = stream_counting(misscast_kernel_stream(kernel, 1, 1, NULL), &read);
+    uint64_t length = 0;
+    assert_true(misscast_stream_seekable(stream, &length));
+    const mc_sweep_job job = {.stream = stream, .options.threads = 1, .memory = SIZE_MAX};
+    assert_int_equal(assert_as_serial(&tried, job), tried.count);
+    /* The serial runs read all. A batch of the sweep's is nearly four of the eight columns. */
+    assert_in_range(read - tried.count * length, 1, 3 * length / 4);
     misscast_stream_close(stream);
     misscast_kernel_free(kernel);
 }
@@ -214,6 +271,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_of_random_records_are_exact),
         cmocka_unit_test(sweeps_of_kernels_are_exact),
+        cmocka_unit_test(shared_passes_skip_repeats_exactly),
+        cmocka_unit_test(a_shared_pass_reads_few_of_matmuls_columns),
         cmocka_unit_test(lru_sizes_and_ways_share_one_pass),
         cmocka_unit_test(the_curve_is_that_of_fully_associative_caches),
     };
