@@ -135,7 +135,8 @@ bool mc_chunker_next(mc_chunker *chunker, mc_chunk *chunk, misscast_error *error
             chunk->barriers += pass->cores > 1;
             continue;
         }
-        if (record->op == MISSCAST_WRITE && options->reads_only) {
+        if (record->op == MISSCAST_INSTRUCTION ||
+            (record->op == MISSCAST_WRITE && options->reads_only)) {
             continue;
         }
         const bool is_reference = record->op < MISSCAST_COPY_BACK;

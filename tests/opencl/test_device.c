@@ -101,6 +101,15 @@ static void trial_free(trial *t)
     free(t->records.refs);
 }
 
+static bool device_has_policy(const misscast_level *level)
+{
+    misscast_machine *alone =
+        machine_of("[L1] ways=full latency=1 size=%u policy=%s", 64 * level->ways, level->policy);
+    const bool has = mc_model_check(alone, NULL);
+    misscast_machine_free(alone);
+    return has;
+}
+
 /* Without most of what the engine refuses, and with `scale` times the sets, which gives colours. */
 static misscast_machine *bend(const misscast_machine *machine, uint32_t scale)
 {
@@ -112,8 +121,7 @@ static misscast_machine *bend(const misscast_machine *machine, uint32_t scale)
         snprintf(texts[count++], 64, "%s.size=%" PRIu64, level->name, level->size * scale);
         snprintf(texts[count++], 64, "%s.prefetch=none", level->name);
         snprintf(texts[count++], 64, "%s.sub_block=%u", level->name, level->line);
-        if (strstr(level->policy, "perm") ||
-            strstr("random brrip drrip lru-plru4", level->policy)) {
+        if (!device_has_policy(level)) {
             snprintf(texts[count++], 64, "%s.policy=lru", level->name);
         }
     }
@@ -137,6 +145,9 @@ static bool make_trial(trial *t, uint64_t seed, size_t count)
     }
     random_case_free(&made);
     t->records = random_records(t->machines[0], seed);
+    if (seed % 4 == 0) {
+        add_instructions(&t->records);
+    }
     t->seekable = count > 1 || !one_in(&dice, 3);
     t->start = t->seekable && one_in(&dice, 6) ? mc_random_below(&dice, t->records.count + 1) : 0;
     t->options.reads_only = one_in(&dice, 8);

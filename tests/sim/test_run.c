@@ -180,6 +180,42 @@ TEST(options_equal_the_reference_and_intervals_add_up)
     }
 }
 
+static misscast_counts *try_records(const random_case *tried, const misscast_run_options *options)
+{
+    misscast_stream *stream = stream_of_records(tried->records.refs, tried->records.count, 700);
+    misscast_counts *counts = misscast_simulate(tried->machine, stream, options, NULL);
+    misscast_stream_close(stream);
+    return counts;
+}
+
+TEST(instruction_records_change_nothing)
+{
+    static const misscast_run_options runs[] = {{.engine = MISSCAST_ENGINE_AUTO, .threads = 1},
+                                                {.engine = MISSCAST_ENGINE_TIME, .threads = 1},
+                                                {.engine = MISSCAST_ENGINE_SETS, .threads = 1},
+                                                {.timing = MISSCAST_TIMING_FULL, .threads = 1},
+                                                {.skip = 9, .warm_up = 9, .limit = 50}};
+    const seed_range seeds = seeds_to_try(40);
+    uint64_t accepted = 0;
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
+        random_case tried = random_case_create(seed % 2 ? FULL_MACHINES : PLAIN_MACHINES, seed);
+        const misscast_run_options *options = &runs[seed % MC_COUNT(runs)];
+        misscast_counts *expected = try_records(&tried, options);
+        add_instructions(&tried.records);
+        misscast_counts *counts = try_records(&tried, options);
+        assert_int_equal(counts != NULL, expected != NULL);
+        if (counts && expected) {
+            const difference found = compare_runs(tried.machine, expected, counts);
+            REQUIRE(!found.text[0], "seed %d: %s", (int)seed, found.text);
+            accepted++;
+        }
+        misscast_counts_free(counts);
+        misscast_counts_free(expected);
+        random_case_free(&tried);
+    }
+    assert_true(accepted > 25 || !seeds.usual);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -189,6 +225,7 @@ int main(void)
         cmocka_unit_test(bad_records),
         cmocka_unit_test(records_before_a_bad_one_are_simulated),
         cmocka_unit_test(options_equal_the_reference_and_intervals_add_up),
+        cmocka_unit_test(instruction_records_change_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -95,8 +95,8 @@ static reference *run_reference(const random_case *tried, size_t count)
 
 static void report(const random_case *tried, case_trial *trial, difference found)
 {
-    static const char *const operations[] = {"read",      "write",      "fetch",  "other read",
-                                             "copy back", "invalidate", "barrier"};
+    static const char *const operations[] = {"read",      "write",      "fetch",   "other read",
+                                             "copy back", "invalidate", "barrier", "instruction"};
     size_t same = 0;
     size_t different = tried->records.count;
     while (different - same > 1) {

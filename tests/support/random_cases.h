@@ -36,4 +36,7 @@ void random_case_free(random_case *made);
 char *random_machine_text(machine_family family, uint64_t seed);
 record_list random_records(const misscast_machine *machine, uint64_t seed);
 
+/* Puts a MISSCAST_INSTRUCTION record before some of the references. */
+void add_instructions(record_list *records);
+
 #endif

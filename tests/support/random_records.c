@@ -181,3 +181,18 @@ record_list random_records(const misscast_machine *machine, uint64_t seed)
     free(self.walks);
     return self.records;
 }
+
+void add_instructions(record_list *records)
+{
+    record_list named = {0};
+    for (size_t i = 0; i < records->count; i++) {
+        const misscast_ref ref = records->refs[i];
+        if (i % 5 == 0 && ref.op < MISSCAST_COPY_BACK) {
+            record_append(
+                &named, (misscast_ref){ref.address, .core = ref.core, .op = MISSCAST_INSTRUCTION});
+        }
+        record_append(&named, ref);
+    }
+    free(records->refs);
+    *records = named;
+}

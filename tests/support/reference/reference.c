@@ -218,7 +218,7 @@ void reference_feed(reference *model, const misscast_ref *refs, size_t count)
             run_barrier(model);
         } else if (refs[i].op == MISSCAST_COPY_BACK || refs[i].op == MISSCAST_INVALIDATE) {
             run_command(model, refs[i]);
-        } else {
+        } else if (refs[i].op != MISSCAST_INSTRUCTION) {
             run_reference(model, refs[i], kinds[refs[i].op]);
         }
     }
