@@ -8,8 +8,11 @@
 /* Lets go of an OpenCL object, if there is one. */
 #define MC_RELEASE(release, object) ((object) ? (void)(release)(object) : (void)0, (object) = NULL)
 
+/* Every command has an event, since nothing else tells that it failed. */
 enum {
+    MC_ENTRIES_UPLOADED,
     MC_UPLOADED,
+    MC_CLEARED,
     MC_ALONE_DONE,
     MC_TEAMS_DONE,
     MC_READ_BACK,

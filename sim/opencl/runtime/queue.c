@@ -18,11 +18,28 @@ static bool allocate(mc_device *device, cl_mem *buffer, cl_mem_flags flags, uint
     return mc_opencl_check(status, "allocate memory", error);
 }
 
-static cl_int clear(const mc_device *device, cl_mem buffer, size_t bytes)
+static cl_int clear(const mc_device *device, cl_mem buffer, size_t bytes, cl_event *cleared)
 {
     const cl_ulong zero = 0;
     return device->cl.EnqueueFillBuffer(device->work, buffer, &zero, sizeof zero, 0, bytes, 0, NULL,
-                                        NULL);
+                                        cleared);
+}
+
+/* Waits for the event, if there is one and all is well so far, and lets go of it. */
+static cl_int await(const mc_device *device, cl_event *event, cl_int status)
+{
+    if (*event && status == CL_SUCCESS) {
+        status = device->cl.WaitForEvents(1, event);
+    }
+    MC_RELEASE(device->cl.ReleaseEvent, *event);
+    return status;
+}
+
+static bool empty_caches(const mc_device *device, size_t bytes, misscast_error *error)
+{
+    cl_event cleared = NULL;
+    const cl_int status = clear(device, device->state, bytes, &cleared);
+    return mc_opencl_check(await(device, &cleared, status), "empty the caches", error);
 }
 
 static size_t starts_bytes(const mc_pass *pass)
@@ -51,24 +68,23 @@ bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *err
              allocate(device, &slot->phases, CL_MEM_READ_WRITE, phases_bytes(pass, pass->phases),
                       NULL, error);
     }
-    return ok &&
-           mc_opencl_check(clear(device, device->state, state_bytes), "empty the caches", error);
+    return ok && empty_caches(device, state_bytes, error);
 }
 
-/* A queue runs in order, so the event of the second write stands for both. Another queue may wait
- * for it only once this one has been flushed. A write of no bytes would be an error. */
-static cl_int upload(const mc_device *device, const mc_slot *slot, const mc_chunk *chunk,
-                     cl_event *uploaded)
+/* A queue runs in order, so a kernel need wait only for the second write. It may do so only once
+ * this queue has been flushed. Some drivers refuse a write of no bytes. */
+static cl_int upload(const mc_device *device, mc_slot *slot, const mc_chunk *chunk)
 {
     const mc_opencl *cl = &device->cl;
     const size_t bytes = chunk->starts[device->pass->buckets] * sizeof(mc_entry);
-    cl_int status = bytes ? cl->EnqueueWriteBuffer(device->uploads, slot->entries, CL_FALSE, 0,
-                                                   bytes, chunk->entries, 0, NULL, NULL)
-                          : CL_SUCCESS;
+    cl_int status =
+        bytes ? cl->EnqueueWriteBuffer(device->uploads, slot->entries, CL_FALSE, 0, bytes,
+                                       chunk->entries, 0, NULL, &slot->events[MC_ENTRIES_UPLOADED])
+              : CL_SUCCESS;
     if (status == CL_SUCCESS) {
-        status =
-            cl->EnqueueWriteBuffer(device->uploads, slot->starts, CL_FALSE, 0,
-                                   starts_bytes(device->pass), chunk->starts, 0, NULL, uploaded);
+        status = cl->EnqueueWriteBuffer(device->uploads, slot->starts, CL_FALSE, 0,
+                                        starts_bytes(device->pass), chunk->starts, 0, NULL,
+                                        &slot->events[MC_UPLOADED]);
     }
     return status == CL_SUCCESS ? cl->Flush(device->uploads) : status;
 }
@@ -110,9 +126,9 @@ bool mc_device_submit(mc_device *device, uint32_t slot, mc_chunk *chunk, uint32_
     mc_slot *own = &device->slots[slot];
     const size_t bytes = phases_bytes(device->pass, mc_chunk_phases(chunk, device->pass));
     cl_event *events = own->events;
-    cl_int status = upload(device, own, chunk, &events[MC_UPLOADED]);
+    cl_int status = upload(device, own, chunk);
     if (status == CL_SUCCESS) {
-        status = clear(device, own->phases, bytes);
+        status = clear(device, own->phases, bytes, &events[MC_CLEARED]);
     }
     if (status == CL_SUCCESS) {
         status = launch(device, own, false, cores, events[MC_UPLOADED], &events[MC_ALONE_DONE]);
@@ -128,16 +144,13 @@ bool mc_device_submit(mc_device *device, uint32_t slot, mc_chunk *chunk, uint32_
                            "start on a part of the stream", error);
 }
 
-/* Each event is asked, since a kernel that fails need not fail the commands behind it. */
+/* Each event is asked, since a command that fails need not fail those behind it. */
 bool mc_device_wait(mc_device *device, uint32_t slot, misscast_error *error)
 {
     cl_event *events = device->slots[slot].events;
     cl_int status = CL_SUCCESS;
     for (size_t i = 0; i < MC_SLOT_EVENTS; i++) {
-        if (events[i] && status == CL_SUCCESS) {
-            status = device->cl.WaitForEvents(1, &events[i]);
-        }
-        MC_RELEASE(device->cl.ReleaseEvent, events[i]);
+        status = await(device, &events[i], status);
     }
     return mc_opencl_check(status, "simulate a part of the stream", error);
 }
