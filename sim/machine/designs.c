@@ -24,13 +24,14 @@ static const design designs[] = {MC_DESIGNS(ROW)};
 
 #define REJECT_AT(name, ...) (*key = (name), MC_REJECT(error, __VA_ARGS__))
 
-static const mc_value *level_value(const mc_section *section, const char *key)
+static const mc_sheet_value *level_value(const mc_sheet_section *section, const char *key)
 {
     return mc_section_value(section, mc_key_find(MC_SECTION_LEVEL, key));
 }
 
 /* With `design = none` spelt out the buffer's keys may stay, so that a sweep can turn it off. */
-static bool check_no_buffer(const mc_section *section, const char **key, misscast_error *error)
+static bool check_no_buffer(const mc_sheet_section *section, const char **key,
+                            misscast_error *error)
 {
     for (const mc_key *other = mc_keys; other < mc_keys + mc_key_count; other++) {
         if (other->section == MC_SECTION_LEVEL && strncmp(other->name, "buffer_", 7) == 0 &&
@@ -92,10 +93,10 @@ static bool resolve_buffer(misscast_level *level, const char **key, misscast_err
     return misscast_policy_check(level->buffer_policy, level->buffer_ways, error);
 }
 
-bool mc_resolve_design(const mc_section *section, misscast_level *level, const char **key,
+bool mc_resolve_design(const mc_sheet_section *section, misscast_level *level, const char **key,
                        misscast_error *error)
 {
-    const mc_value *chosen = level_value(section, "design");
+    const mc_sheet_value *chosen = level_value(section, "design");
     const design *rules = &designs[chosen->given ? chosen->number : 0];
     level->design = rules->name;
     if (rules == designs) {

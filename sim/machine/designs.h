@@ -15,7 +15,7 @@
 
 /* Completes and checks the buffer of a level whose geometry is known. After a failure, `key` is the
  * one at fault. */
-bool mc_resolve_design(const mc_section *section, misscast_level *level, const char **key,
+bool mc_resolve_design(const mc_sheet_section *section, misscast_level *level, const char **key,
                        misscast_error *error);
 
 #endif

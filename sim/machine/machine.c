@@ -20,11 +20,11 @@ struct misscast_machine {
     mc_notes notes;
 };
 
-static bool note_warnings(mc_notes *notes, const mc_section *section, misscast_error *error)
+static bool note_warnings(mc_notes *notes, const mc_sheet_section *section, misscast_error *error)
 {
     static const char mark[] = " (warning)";
     for (const mc_key *key = mc_keys; key < mc_keys + mc_key_count; key++) {
-        const mc_value *value = mc_section_value(section, key);
+        const mc_sheet_value *value = mc_section_value(section, key);
         const char *at = value->comment ? strstr(value->comment, mark) : NULL;
         if (at && !mc_notes_add(notes, error, "%s.%s = %s is %.*s%s", section->name, key->name,
                                 value->text ? value->text : mc_key_format(key, value->number).text,

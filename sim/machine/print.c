@@ -38,7 +38,7 @@ static void print_text(FILE *out, const char *text)
     fputc('"', out);
 }
 
-static void print_value(FILE *out, const mc_key *key, const mc_value *value)
+static void print_value(FILE *out, const mc_key *key, const mc_sheet_value *value)
 {
     const long start = ftell(out);
     fprintf(out, "%s = ", key->name);
@@ -56,11 +56,11 @@ static void print_value(FILE *out, const mc_key *key, const mc_value *value)
     fputc('\n', out);
 }
 
-static void print_section(FILE *out, const mc_section *section)
+static void print_section(FILE *out, const mc_sheet_section *section)
 {
     bool headed = false;
     for (const mc_key *key = mc_keys; key < mc_keys + mc_key_count; key++) {
-        const mc_value *value = mc_section_value(section, key);
+        const mc_sheet_value *value = mc_section_value(section, key);
         if (key->section != section->kind || !(value->given || key->always_printed)) {
             continue;
         }

@@ -92,7 +92,7 @@ static char *find_comment(const mc_key *key, char *text)
 }
 
 /* `text` is a trimmed value and its comment. */
-static bool put(mc_section *section, const mc_key *key, char *text, uint32_t line,
+static bool put(mc_sheet_section *section, const mc_key *key, char *text, uint32_t line,
                 misscast_error *error)
 {
     char *after_quotes = unquote(text);
@@ -103,8 +103,8 @@ static bool put(mc_section *section, const mc_key *key, char *text, uint32_t lin
                           *comment ? comment : NULL, line, error);
 }
 
-static bool open_section(mc_sheet *sheet, const char *name, uint32_t line, mc_section **section,
-                         misscast_error *error)
+static bool open_section(mc_sheet *sheet, const char *name, uint32_t line,
+                         mc_sheet_section **section, misscast_error *error)
 {
     *section = mc_sheet_find(sheet, name);
     if (*section && (*section)->line > 0) {
@@ -120,7 +120,7 @@ static bool open_section(mc_sheet *sheet, const char *name, uint32_t line, mc_se
     return *section != NULL;
 }
 
-static bool read_line(mc_sheet *sheet, mc_section **section, char *text, uint32_t line,
+static bool read_line(mc_sheet *sheet, mc_sheet_section **section, char *text, uint32_t line,
                       misscast_error *error)
 {
     line_head head;
@@ -166,7 +166,7 @@ static void prefer_version(mc_sheet *sheet, bool in_machine, char *text, uint32_
 
 bool mc_sheet_read(mc_sheet *sheet, char *text, uint32_t *line, misscast_error *error)
 {
-    mc_section *section = NULL;
+    mc_sheet_section *section = NULL;
     for (*line = 1; text; ++*line) {
         char *content = mc_trim(strsep(&text, "\n"));
         if (!ends_or_comments(content) && !read_line(sheet, &section, content, *line, error)) {
@@ -180,9 +180,9 @@ bool mc_sheet_read(mc_sheet *sheet, char *text, uint32_t *line, misscast_error *
 }
 
 /* A setting may add a TLB. It may not add a level, whose place it could not say. */
-static mc_section *section_to_set(mc_sheet *sheet, const char *name, misscast_error *error)
+static mc_sheet_section *section_to_set(mc_sheet *sheet, const char *name, misscast_error *error)
 {
-    mc_section *section = mc_sheet_find(sheet, name);
+    mc_sheet_section *section = mc_sheet_find(sheet, name);
     if (section) {
         return section;
     }
@@ -213,7 +213,7 @@ static bool apply(mc_sheet *sheet, char *setting, misscast_error *error)
     if (!value || !key_name) {
         return MC_REJECT(error, "a setting is SECTION.KEY=VALUE, such as L2.size=1M");
     }
-    mc_section *section = section_to_set(sheet, mc_trim(section_name), error);
+    mc_sheet_section *section = section_to_set(sheet, mc_trim(section_name), error);
     const mc_key *key = section ? mc_section_key(section, mc_trim(key_name), error) : NULL;
     return key && put(section, key, mc_trim(value), 0, error);
 }

@@ -13,9 +13,9 @@
 
 typedef struct resolver {
     mc_machine_views *views;
-    const mc_section *machine;
-    const mc_section *paging;
-    const mc_section *level_sections[MISSCAST_MAX_LEVELS];
+    const mc_sheet_section *machine;
+    const mc_sheet_section *paging;
+    const mc_sheet_section *level_sections[MISSCAST_MAX_LEVELS];
     /* The farthest level so far on each path, or NULL. */
     const misscast_level *last_data;
     const misscast_level *last_fetch;
@@ -23,15 +23,15 @@ typedef struct resolver {
     misscast_error *error;
 } resolver;
 
-static const mc_value *value_of(const mc_section *section, const char *key)
+static const mc_sheet_value *value_of(const mc_sheet_section *section, const char *key)
 {
     return mc_section_value(section, mc_key_find(section->kind, key));
 }
 
 /* Places the message that has just been set at a key. Always false. */
-static bool blame(resolver *self, const mc_section *section, const char *key)
+static bool blame(resolver *self, const mc_sheet_section *section, const char *key)
 {
-    const mc_value *value = value_of(section, key);
+    const mc_sheet_value *value = value_of(section, key);
     self->line = value->given ? value->line : section->line;
     return MC_AT(self->error, "%s.%s: ", section->name, key);
 }
@@ -39,10 +39,10 @@ static bool blame(resolver *self, const mc_section *section, const char *key)
 #define REJECT_KEY(self, section, key, ...)                                                        \
     (MC_REJECT((self)->error, __VA_ARGS__), blame(self, section, key), mc_false())
 
-static bool fill(resolver *self, const mc_section *section, void *view)
+static bool fill(resolver *self, const mc_sheet_section *section, void *view)
 {
     for (const mc_key *key = mc_keys; key < mc_keys + mc_key_count; key++) {
-        const mc_value *value = mc_section_value(section, key);
+        const mc_sheet_value *value = mc_section_value(section, key);
         uint64_t number = 0;
         if (key->section != section->kind) {
             continue;
@@ -62,7 +62,8 @@ static bool fill(resolver *self, const mc_section *section, void *view)
     return true;
 }
 
-static bool reject_size(resolver *self, const mc_section *section, const misscast_level *level)
+static bool reject_size(resolver *self, const mc_sheet_section *section,
+                        const misscast_level *level)
 {
     const uint64_t step = mc_max(level->ways, 1) * level->line;
     const uint64_t below = level->size - level->size % step;
@@ -78,7 +79,7 @@ static bool reject_size(resolver *self, const mc_section *section, const misscas
                       mc_format_size(below + step).text);
 }
 
-static bool resolve_geometry(resolver *self, const mc_section *section, misscast_level *level)
+static bool resolve_geometry(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
     const uint64_t lines = level->size / level->line;
     if (lines > MISSCAST_MAX_LINES) {
@@ -121,7 +122,7 @@ static bool is_named_for_instructions(const char *name)
     return false;
 }
 
-static bool resolve_holds(resolver *self, const mc_section *section, misscast_level *level)
+static bool resolve_holds(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
     if (!value_of(section, "holds")->given) {
         level->holds = is_named_for_instructions(level->name) ? MISSCAST_HOLDS_INSTRUCTIONS
@@ -140,7 +141,7 @@ static bool resolve_holds(resolver *self, const mc_section *section, misscast_le
 
 /* Instances must nest. One that serves every core always does, and its count is raised if need be,
  * so that users of the view may rely on multiples. */
-static bool resolve_sharing(resolver *self, const mc_section *section, misscast_level *level)
+static bool resolve_sharing(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
     const uint32_t cores = self->views->info.cores;
     level->shared_by = level->shared_by > 0 ? level->shared_by : cores;
@@ -166,7 +167,8 @@ static bool resolve_sharing(resolver *self, const mc_section *section, misscast_
     return true;
 }
 
-static bool check_inclusive(resolver *self, const mc_section *section, const misscast_level *level)
+static bool check_inclusive(resolver *self, const mc_sheet_section *section,
+                            const misscast_level *level)
 {
     for (const misscast_level *nearer = self->views->levels; nearer < level; nearer++) {
         if (mc_share_a_path(nearer, level) && nearer->line > level->line) {
@@ -183,7 +185,7 @@ static bool check_inclusive(resolver *self, const mc_section *section, const mis
 static bool check_moves_whole_lines(resolver *self, const misscast_level *level,
                                     const misscast_level *exclusive)
 {
-    const mc_section *section = self->level_sections[level - self->views->levels];
+    const mc_sheet_section *section = self->level_sections[level - self->views->levels];
     const char *key = level->sub_block != level->line ? "sub_block"
                       : level->write_through          ? "write"
                       : !level->write_allocate        ? "write_allocate"
@@ -194,8 +196,9 @@ static bool check_moves_whole_lines(resolver *self, const misscast_level *level,
                               exclusive->name);
 }
 
-static bool check_exclusive(resolver *self, const mc_section *section, const misscast_level *level,
-                            const misscast_level *nearer, const char *path)
+static bool check_exclusive(resolver *self, const mc_sheet_section *section,
+                            const misscast_level *level, const misscast_level *nearer,
+                            const char *path)
 {
     if (!nearer) {
         return REJECT_KEY(self, section, "inclusion",
@@ -212,7 +215,7 @@ static bool check_exclusive(resolver *self, const mc_section *section, const mis
            check_moves_whole_lines(self, level, level);
 }
 
-static bool join_path(resolver *self, const mc_section *section, const misscast_level *level,
+static bool join_path(resolver *self, const mc_sheet_section *section, const misscast_level *level,
                       const misscast_level **last, const char *path)
 {
     const misscast_level *nearer = *last;
@@ -222,7 +225,7 @@ static bool join_path(resolver *self, const mc_section *section, const misscast_
 }
 
 /* Writes take as long as reads, unless the section says otherwise. */
-static bool resolve_timing(resolver *self, const mc_section *section, uint32_t latency,
+static bool resolve_timing(resolver *self, const mc_sheet_section *section, uint32_t latency,
                            uint32_t *write_latency, misscast_bus *bus)
 {
     static const char *const of_bus[] = {"bus_cycles", "bus_write_cycles", "word_order"};
@@ -238,7 +241,7 @@ static bool resolve_timing(resolver *self, const mc_section *section, uint32_t l
     return true;
 }
 
-static bool resolve_core(resolver *self, const mc_section *section)
+static bool resolve_core(resolver *self, const mc_sheet_section *section)
 {
     misscast_core *core = &self->views->core;
     if (!fill(self, section, core)) {
@@ -255,7 +258,7 @@ static bool resolve_core(resolver *self, const mc_section *section)
     return true;
 }
 
-static bool resolve_level(resolver *self, const mc_section *section)
+static bool resolve_level(resolver *self, const mc_sheet_section *section)
 {
     const uint32_t index = self->views->info.level_count++;
     misscast_level *level = &self->views->levels[index];
@@ -273,7 +276,7 @@ static bool resolve_level(resolver *self, const mc_section *section)
             join_path(self, section, level, &self->last_fetch, "instructions"));
 }
 
-static bool resolve_tlb(resolver *self, const mc_section *section)
+static bool resolve_tlb(resolver *self, const mc_sheet_section *section)
 {
     misscast_tlb *tlb = &self->views->tlbs[self->views->info.tlb_count++];
     tlb->name = section->name;
@@ -323,7 +326,7 @@ static uint32_t nearest_shared_latency(const mc_machine_views *views)
 static bool resolve(resolver *self, const mc_sheet *sheet)
 {
     misscast_machine_info *info = &self->views->info;
-    const mc_section *memory = mc_sheet_first(sheet, MC_SECTION_MEMORY);
+    const mc_sheet_section *memory = mc_sheet_first(sheet, MC_SECTION_MEMORY);
     if (!mc_sheet_first(sheet, MC_SECTION_LEVEL)) {
         return MC_REJECT(self->error, "no cache level: add one such as [L1], with its size, ways "
                                       "and latency");
@@ -335,8 +338,8 @@ static bool resolve(resolver *self, const mc_sheet *sheet)
                         &info->memory_bus)) {
         return false;
     }
-    for (const mc_section *section = sheet->sections; section < sheet->sections + sheet->count;
-         section++) {
+    for (const mc_sheet_section *section = sheet->sections;
+         section < sheet->sections + sheet->count; section++) {
         if ((section->kind == MC_SECTION_LEVEL && !resolve_level(self, section)) ||
             (section->kind == MC_SECTION_TLB && !resolve_tlb(self, section))) {
             return false;

@@ -16,15 +16,15 @@ static const char *const fixed_names[MC_SECTION_KINDS] = {
     [MC_SECTION_PAGING] = "paging",
 };
 
-static mc_section *append(mc_sheet *sheet, const char *name, misscast_error *error)
+static mc_sheet_section *append(mc_sheet *sheet, const char *name, misscast_error *error)
 {
-    mc_value *values = calloc(mc_key_count, sizeof *values);
+    mc_sheet_value *values = calloc(mc_key_count, sizeof *values);
     if (!values) {
         MC_NO_MEMORY(error);
         return NULL;
     }
-    mc_section *section = &sheet->sections[sheet->count++];
-    *section = (mc_section){.kind = mc_section_kind_of(name), .values = values};
+    mc_sheet_section *section = &sheet->sections[sheet->count++];
+    *section = (mc_sheet_section){.kind = mc_section_kind_of(name), .values = values};
     snprintf(section->name, sizeof section->name, "%s", name);
     return section;
 }
@@ -39,7 +39,7 @@ bool mc_sheet_start(mc_sheet *sheet, misscast_error *error)
     return true;
 }
 
-static void clear(mc_value *value)
+static void clear(mc_sheet_value *value)
 {
     free(value->text);
     free(value->comment);
@@ -47,7 +47,7 @@ static void clear(mc_value *value)
     value->comment = NULL;
 }
 
-static bool assign(mc_value *value, uint64_t number, const char *text, const char *comment,
+static bool assign(mc_sheet_value *value, uint64_t number, const char *text, const char *comment,
                    misscast_error *error)
 {
     clear(value);
@@ -61,12 +61,12 @@ static bool assign(mc_value *value, uint64_t number, const char *text, const cha
 bool mc_sheet_copy(mc_sheet *sheet, const mc_sheet *source, misscast_error *error)
 {
     for (size_t i = 0; i < source->count; i++) {
-        mc_section *section = append(sheet, source->sections[i].name, error);
+        mc_sheet_section *section = append(sheet, source->sections[i].name, error);
         if (!section) {
             return false;
         }
         for (size_t row = 0; row < mc_key_count; row++) {
-            const mc_value *value = &source->sections[i].values[row];
+            const mc_sheet_value *value = &source->sections[i].values[row];
             if (value->given &&
                 !assign(&section->values[row], value->number, value->text, value->comment, error)) {
                 return false;
@@ -97,7 +97,7 @@ mc_section_kind mc_section_kind_of(const char *name)
     return strcasestr(name, "TLB") ? MC_SECTION_TLB : MC_SECTION_LEVEL;
 }
 
-mc_section *mc_sheet_find(mc_sheet *sheet, const char *name)
+mc_sheet_section *mc_sheet_find(mc_sheet *sheet, const char *name)
 {
     for (size_t i = 0; i < sheet->count; i++) {
         if (strcasecmp(sheet->sections[i].name, name) == 0) {
@@ -107,7 +107,7 @@ mc_section *mc_sheet_find(mc_sheet *sheet, const char *name)
     return NULL;
 }
 
-const mc_section *mc_sheet_first(const mc_sheet *sheet, mc_section_kind kind)
+const mc_sheet_section *mc_sheet_first(const mc_sheet *sheet, mc_section_kind kind)
 {
     for (size_t i = 0; i < sheet->count; i++) {
         if (sheet->sections[i].kind == kind) {
@@ -150,13 +150,14 @@ static bool check_room(const mc_sheet *sheet, const char *name, misscast_error *
                                      kind == MC_SECTION_TLB ? "TLBs" : "levels");
 }
 
-mc_section *mc_sheet_add(mc_sheet *sheet, const char *name, misscast_error *error)
+mc_sheet_section *mc_sheet_add(mc_sheet *sheet, const char *name, misscast_error *error)
 {
     return check_name(name, error) && check_room(sheet, name, error) ? append(sheet, name, error)
                                                                      : NULL;
 }
 
-static bool reject_misplaced(const mc_section *section, const mc_key *key, misscast_error *error)
+static bool reject_misplaced(const mc_sheet_section *section, const mc_key *key,
+                             misscast_error *error)
 {
     if (fixed_names[key->section]) {
         return MC_REJECT(error, "'%s' belongs in [%s], not in [%s]", key->name,
@@ -168,7 +169,8 @@ static bool reject_misplaced(const mc_section *section, const mc_key *key, missc
                      section->name);
 }
 
-const mc_key *mc_section_key(const mc_section *section, const char *name, misscast_error *error)
+const mc_key *mc_section_key(const mc_sheet_section *section, const char *name,
+                             misscast_error *error)
 {
     const mc_key *key = mc_key_find(section->kind, name);
     if (key) {
@@ -193,7 +195,7 @@ const mc_key *mc_section_key(const mc_section *section, const char *name, missca
     return NULL;
 }
 
-const mc_value *mc_section_value(const mc_section *section, const mc_key *key)
+const mc_sheet_value *mc_section_value(const mc_sheet_section *section, const mc_key *key)
 {
     return &section->values[key - mc_keys];
 }
@@ -230,8 +232,8 @@ static void make_printable(char *text)
     }
 }
 
-bool mc_section_put(mc_section *section, const mc_key *key, const char *text, const char *comment,
-                    uint32_t line, misscast_error *error)
+bool mc_section_put(mc_sheet_section *section, const mc_key *key, const char *text,
+                    const char *comment, uint32_t line, misscast_error *error)
 {
     if (text[0] == '\0' && !(key->fallback && key->fallback[0] == '\0')) {
         return MC_REJECT(error, "%s.%s has no value", section->name, key->name);
@@ -240,7 +242,7 @@ bool mc_section_put(mc_section *section, const mc_key *key, const char *text, co
     if (!mc_key_is_text(key) && !mc_key_parse(key, text, &number, error)) {
         return MC_AT(error, "%s.%s: ", section->name, key->name);
     }
-    mc_value *value = &section->values[key - mc_keys];
+    mc_sheet_value *value = &section->values[key - mc_keys];
     if (!assign(value, number, mc_key_is_text(key) ? text : NULL, comment, error)) {
         return false;
     }

@@ -49,7 +49,7 @@ mc_device_limits *mc_device_limits_of(mc_device *device)
     return NULL;
 }
 
-bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *error)
+bool mc_device_begin(mc_device *device, const mc_device_pass *pass, misscast_error *error)
 {
     return refuse(error);
 }

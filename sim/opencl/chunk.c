@@ -15,7 +15,7 @@ bool mc_chunker_init(mc_chunker *chunker, misscast_error *error)
     return (chunker->issued && chunker->unsorted) || MC_NO_MEMORY(error);
 }
 
-bool mc_chunk_init(mc_chunk *chunk, const mc_pass *pass, misscast_error *error)
+bool mc_chunk_init(mc_chunk *chunk, const mc_device_pass *pass, misscast_error *error)
 {
     *chunk = (mc_chunk){
         .entries = malloc(pass->entries * sizeof *chunk->entries),
@@ -39,7 +39,7 @@ void mc_chunk_release(mc_chunk *chunk)
 }
 
 /* An entry goes once into the bucket of each colour that it touches. */
-static uint32_t colours_touched(mc_sort sort, mc_entry entry)
+static uint32_t colours_touched(mc_sort sort, mc_bucket_entry entry)
 {
     const uint64_t last = (entry.address + entry.size - 1) >> sort.unit_shift;
     return entry.size == 0
@@ -48,11 +48,11 @@ static uint32_t colours_touched(mc_sort sort, mc_entry entry)
 }
 
 /* Moves the cursors of each entry's buckets on, and with `sorted` first puts the entry there. */
-MC_INLINE void deal(mc_sort sort, const mc_entry *entries, uint32_t count, uint32_t *cursors,
-                    mc_entry *sorted)
+MC_INLINE void deal(mc_sort sort, const mc_bucket_entry *entries, uint32_t count, uint32_t *cursors,
+                    mc_bucket_entry *sorted)
 {
     const bool masks = mc_is_power_of_two(sort.colours);
-    for (const mc_entry *entry = entries; entry < entries + count; entry++) {
+    for (const mc_bucket_entry *entry = entries; entry < entries + count; entry++) {
         const uint64_t unit = entry->address >> sort.unit_shift;
         uint64_t colour = masks ? unit & (sort.colours - 1) : unit % sort.colours;
         for (uint32_t left = colours_touched(sort, *entry); left > 0; left--) {
@@ -66,7 +66,7 @@ MC_INLINE void deal(mc_sort sort, const mc_entry *entries, uint32_t count, uint3
 }
 
 /* A counting sort, which is stable. Each bucket's cursor ends as the start of the next. */
-static void sort_entries(const mc_pass *pass, const mc_entry *entries, uint32_t count,
+static void sort_entries(const mc_device_pass *pass, const mc_bucket_entry *entries, uint32_t count,
                          mc_chunk *chunk)
 {
     uint32_t *starts = chunk->starts;
@@ -96,7 +96,7 @@ static bool refill(mc_chunker *self, misscast_error *error)
     return true;
 }
 
-static uint32_t entries_needed(const mc_pass *pass, mc_entry entry)
+static uint32_t entries_needed(const mc_device_pass *pass, mc_bucket_entry entry)
 {
     uint32_t needed = 0;
     for (uint32_t sort = 0; sort < pass->sort_count; sort++) {
@@ -105,7 +105,7 @@ static uint32_t entries_needed(const mc_pass *pass, mc_entry entry)
     return needed;
 }
 
-static void note_reference(mc_chunker *self, mc_entry entry)
+static void note_reference(mc_chunker *self, mc_bucket_entry entry)
 {
     mc_issued *issued = &self->issued[entry.core];
     ++*(entry.op == MISSCAST_FETCH ? &issued->fetches : &issued->data);
@@ -114,7 +114,7 @@ static void note_reference(mc_chunker *self, mc_entry entry)
 
 bool mc_chunker_next(mc_chunker *chunker, mc_chunk *chunk, misscast_error *error)
 {
-    const mc_pass *pass = chunker->pass;
+    const mc_device_pass *pass = chunker->pass;
     const misscast_run_options *options = chunker->options;
     misscast_batch *batch = &chunker->batch;
     uint32_t count = 0;
@@ -140,9 +140,9 @@ bool mc_chunker_next(mc_chunker *chunker, mc_chunk *chunk, misscast_error *error
             continue;
         }
         const bool is_reference = record->op < MISSCAST_COPY_BACK;
-        const mc_entry entry = {record->address,
-                                is_reference && options->ignore_sizes ? 1 : record->size,
-                                record->core, record->op, (uint16_t)chunk->barriers};
+        const mc_bucket_entry entry = {record->address,
+                                       is_reference && options->ignore_sizes ? 1 : record->size,
+                                       record->core, record->op, (uint16_t)chunk->barriers};
         const uint32_t needed = entries_needed(pass, entry);
         if (needed > room) {
             break;

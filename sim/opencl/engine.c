@@ -9,7 +9,7 @@ typedef struct run {
     size_t first; /* machine of the pass */
     const misscast_machine_info *smallest;
     uint64_t start; /* the stream's first record */
-    mc_pass pass;
+    mc_device_pass pass;
     mc_chunker chunker;
     mc_chunk chunks[MC_CHUNK_SLOTS];
     uint64_t *since_barrier; /* cycles, by machine and core */

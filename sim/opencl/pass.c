@@ -33,10 +33,10 @@ static uint64_t buffer_room(const mc_device_limits *limits)
 
 static uint32_t entry_room(const mc_device_limits *limits)
 {
-    return (uint32_t)mc_min(buffer_room(limits) / sizeof(mc_entry), MOST_ENTRIES);
+    return (uint32_t)mc_min(buffer_room(limits) / sizeof(mc_bucket_entry), MOST_ENTRIES);
 }
 
-static uint32_t find_sort(const mc_pass *pass, const mc_device_machine *model)
+static uint32_t find_sort(const mc_device_pass *pass, const mc_device_machine *model)
 {
     uint32_t index = 0;
     while (index < pass->sort_count && (pass->sorts[index].unit_shift != model->unit_shift ||
@@ -47,7 +47,7 @@ static uint32_t find_sort(const mc_pass *pass, const mc_device_machine *model)
 }
 
 /* Takes the model behind the pass's last, if there is room. One record may go to every bucket. */
-static bool admit(mc_pass *pass, uint64_t words, const mc_device_limits *limits)
+static bool admit(mc_device_pass *pass, uint64_t words, const mc_device_limits *limits)
 {
     mc_device_machine *model = &pass->models[pass->count];
     const uint64_t count = pass->count + 1;
@@ -74,7 +74,7 @@ static bool admit(mc_pass *pass, uint64_t words, const mc_device_limits *limits)
 }
 
 /* The first machine gives up colours, whose rows take room, until it fits. */
-static bool admit_first(mc_pass *pass, const misscast_machine *machine, uint32_t *colours,
+static bool admit_first(mc_device_pass *pass, const misscast_machine *machine, uint32_t *colours,
                         const mc_device_limits *limits, misscast_error *error)
 {
     uint64_t words = 0;
@@ -110,7 +110,8 @@ static bool mark_wide_levels(mc_device_machine *model, const mc_device_limits *l
 }
 
 /* Machines side by side on one bucket read the same entries, and end together. */
-static bool assign_seats(mc_pass *pass, const mc_device_limits *limits, misscast_error *error)
+static bool assign_seats(mc_device_pass *pass, const mc_device_limits *limits,
+                         misscast_error *error)
 {
     pass->seats = calloc(pass->seat_count, sizeof *pass->seats);
     if (!pass->seats) {
@@ -135,7 +136,7 @@ static bool assign_seats(mc_pass *pass, const mc_device_limits *limits, misscast
     return true;
 }
 
-static void size_chunks(mc_pass *pass, const mc_device_limits *limits)
+static void size_chunks(mc_device_pass *pass, const mc_device_limits *limits)
 {
     const uint64_t records = mc_min(MOST_RECORDS, MOST_WORK / mc_max(pass->count, 1));
     pass->entries =
@@ -146,11 +147,11 @@ static void size_chunks(mc_pass *pass, const mc_device_limits *limits)
                          buffer_room(limits) / sizeof(uint64_t) / mc_max(mc_phase_width(pass), 1));
 }
 
-bool mc_pass_plan(mc_pass *pass, const misscast_machine *const *machines, size_t count,
+bool mc_pass_plan(mc_device_pass *pass, const misscast_machine *const *machines, size_t count,
                   uint32_t cores, const mc_device_limits *limits, misscast_error *error)
 {
     count = mc_min(count, MOST_MACHINES);
-    *pass = (mc_pass){.cores = cores, .models = calloc(count, sizeof *pass->models)};
+    *pass = (mc_device_pass){.cores = cores, .models = calloc(count, sizeof *pass->models)};
     uint32_t colours = USUAL_COLOURS;
     while (colours < MOST_COLOURS && colours * count < limits->busy_seats) {
         colours *= 2;
@@ -171,7 +172,7 @@ bool mc_pass_plan(mc_pass *pass, const misscast_machine *const *machines, size_t
     return assign_seats(pass, limits, error);
 }
 
-void mc_pass_release(mc_pass *pass)
+void mc_pass_release(mc_device_pass *pass)
 {
     free(pass->models);
     free(pass->seats);

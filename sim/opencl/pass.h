@@ -26,7 +26,7 @@ typedef struct mc_sort {
     uint32_t first_bucket;
 } mc_sort;
 
-typedef struct mc_pass {
+typedef struct mc_device_pass {
     mc_device_machine *models;
     uint32_t count;
     uint32_t cores;
@@ -41,16 +41,16 @@ typedef struct mc_pass {
     uint32_t records;
     uint32_t entries;
     uint32_t phases;
-} mc_pass;
+} mc_device_pass;
 
 /* Takes the first machine, and those after it that fit, each with room for `cores`. Release the
  * pass after a failure too. */
-bool mc_pass_plan(mc_pass *pass, const misscast_machine *const *machines, size_t count,
+bool mc_pass_plan(mc_device_pass *pass, const misscast_machine *const *machines, size_t count,
                   uint32_t cores, const mc_device_limits *limits, misscast_error *error);
-void mc_pass_release(mc_pass *pass);
+void mc_pass_release(mc_device_pass *pass);
 
 /* The cycle counts of one phase: one for each machine and core. */
-static inline size_t mc_phase_width(const mc_pass *pass)
+static inline size_t mc_phase_width(const mc_device_pass *pass)
 {
     return (size_t)pass->count * pass->cores;
 }

@@ -21,7 +21,7 @@ void mc_device_close(mc_device *device);
 mc_device_limits *mc_device_limits_of(mc_device *device);
 
 /* Starts a pass, which must last until mc_device_end, on empty caches. */
-bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *error);
+bool mc_device_begin(mc_device *device, const mc_device_pass *pass, misscast_error *error);
 
 /* Starts on a chunk, after those before it. The chunk is the device's until mc_device_wait for the
  * same slot, and then has its cycles. `cores` have appeared so far. */

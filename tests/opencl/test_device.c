@@ -291,7 +291,7 @@ TEST(teams_form_only_where_they_fit_and_pay)
     tried[1].local_memory = 16;
     tried[2].team_group = 1;
     for (size_t i = 0; i < MC_COUNT(tried); i++) {
-        mc_pass pass;
+        mc_device_pass pass;
         assert_true(mc_pass_plan(&pass, (const misscast_machine *const *)t.machines, t.count, 1,
                                  &tried[i], NULL));
         assert_int_equal(pass.seat_count, 16);

@@ -88,12 +88,12 @@ typedef struct mc_seat {
 } mc_seat;
 
 /* A record in the bucket of a colour that it touches. */
-typedef struct mc_entry {
+typedef struct mc_bucket_entry {
     uint64_t address;
     uint16_t size;
     uint16_t core;
     uint16_t op;
     uint16_t phase; /* barriers before it in its chunk */
-} mc_entry;
+} mc_bucket_entry;
 
 #endif

@@ -76,7 +76,7 @@ static bool owns(const share *own, ulong address)
 }
 
 /* `found` is about the reference's first byte. */
-static void reference(const share *own, const mc_entry *entry, __local const uint *found)
+static void reference(const share *own, const mc_bucket_entry *entry, __local const uint *found)
 {
     const uint index = first_level(own, entry->op);
     if (index == MC_DEVICE_MEMORY) {
@@ -162,7 +162,7 @@ static void act(const share *own, uint op, bool everything, ulong address)
     }
 }
 
-static void command(const share *own, const mc_entry *entry)
+static void command(const share *own, const mc_bucket_entry *entry)
 {
     const uint shift = own->machine->unit_shift;
     const bool everything = entry->size == 0;

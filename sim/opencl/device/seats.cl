@@ -3,8 +3,9 @@
 /* `phases` has, for each phase of the chunk, machine and core, the cycles as two 32-bit halves. */
 #define KERNEL_PARAMETERS                                                                          \
     __global const mc_device_machine *machines, __global const mc_seat *seats,                     \
-        __global ulong *state, __global const mc_entry *entries, __global const uint *starts,      \
-        __global uint *phases, uint machine_count, uint cores, uint first_seat, uint end_seat
+        __global ulong *state, __global const mc_bucket_entry *entries,                            \
+        __global const uint *starts, __global uint *phases, uint machine_count, uint cores,        \
+        uint first_seat, uint end_seat
 
 static share share_of(__global const mc_device_machine *machine, __global ulong *state, uint colour,
                       uint cores)
@@ -33,11 +34,11 @@ static void post_cycles(const share *own, __global uint *phases, uint slot)
 }
 
 /* Entry `index` of a bucket that ends at `end`. */
-static void take_entry(const share *own, __global const mc_entry *entries, uint index, uint end,
-                       __global uint *phases, uint machine, uint machine_count,
+static void take_entry(const share *own, __global const mc_bucket_entry *entries, uint index,
+                       uint end, __global uint *phases, uint machine, uint machine_count,
                        __local const uint *found)
 {
-    const mc_entry entry = entries[index];
+    const mc_bucket_entry entry = entries[index];
     if (entry.op < MISSCAST_COPY_BACK) {
         reference(own, &entry, found);
     } else {
@@ -65,7 +66,7 @@ __kernel void simulate_alone(KERNEL_PARAMETERS)
 
 /* Each member compares some ways of each wide level on the reference's path. At most one matches.
  */
-static void search_together(const share *own, mc_entry entry, __local uint *found)
+static void search_together(const share *own, mc_bucket_entry entry, __local uint *found)
 {
     const bool ours = entry.op < MISSCAST_COPY_BACK && owns(own, entry.address);
     uint index = ours ? first_level(own, entry.op) : MC_DEVICE_MEMORY;

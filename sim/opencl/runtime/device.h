@@ -38,7 +38,7 @@ struct mc_device {
     cl_kernel teams;
     mc_device_limits limits;
     /* During a pass. */
-    const mc_pass *pass;
+    const mc_device_pass *pass;
     uint64_t allocated;
     cl_mem machines;
     cl_mem seats;

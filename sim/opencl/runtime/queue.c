@@ -42,17 +42,17 @@ static bool empty_caches(const mc_device *device, size_t bytes, misscast_error *
     return mc_opencl_check(await(device, &cleared, status), "empty the caches", error);
 }
 
-static size_t starts_bytes(const mc_pass *pass)
+static size_t starts_bytes(const mc_device_pass *pass)
 {
     return (pass->buckets + 1) * sizeof(uint32_t);
 }
 
-static size_t phases_bytes(const mc_pass *pass, uint32_t phases)
+static size_t phases_bytes(const mc_device_pass *pass, uint32_t phases)
 {
     return phases * mc_phase_width(pass) * 2 * sizeof(uint32_t);
 }
 
-bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *error)
+bool mc_device_begin(mc_device *device, const mc_device_pass *pass, misscast_error *error)
 {
     device->pass = pass;
     const uint64_t state_bytes = pass->state_words * sizeof(uint64_t);
@@ -62,8 +62,8 @@ bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *err
                        pass->seat_count * sizeof *pass->seats, pass->seats, error) &&
               allocate(device, &device->state, CL_MEM_READ_WRITE, state_bytes, NULL, error);
     for (mc_slot *slot = device->slots; ok && slot < device->slots + MC_CHUNK_SLOTS; slot++) {
-        ok = allocate(device, &slot->entries, CL_MEM_READ_ONLY, pass->entries * sizeof(mc_entry),
-                      NULL, error) &&
+        ok = allocate(device, &slot->entries, CL_MEM_READ_ONLY,
+                      pass->entries * sizeof(mc_bucket_entry), NULL, error) &&
              allocate(device, &slot->starts, CL_MEM_READ_ONLY, starts_bytes(pass), NULL, error) &&
              allocate(device, &slot->phases, CL_MEM_READ_WRITE, phases_bytes(pass, pass->phases),
                       NULL, error);
@@ -76,7 +76,7 @@ bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *err
 static cl_int upload(const mc_device *device, mc_slot *slot, const mc_chunk *chunk)
 {
     const mc_opencl *cl = &device->cl;
-    const size_t bytes = chunk->starts[device->pass->buckets] * sizeof(mc_entry);
+    const size_t bytes = chunk->starts[device->pass->buckets] * sizeof(mc_bucket_entry);
     cl_int status =
         bytes ? cl->EnqueueWriteBuffer(device->uploads, slot->entries, CL_FALSE, 0, bytes,
                                        chunk->entries, 0, NULL, &slot->events[MC_ENTRIES_UPLOADED])
@@ -94,7 +94,7 @@ static cl_int launch(const mc_device *device, const mc_slot *slot, bool in_teams
                      cl_event uploaded, cl_event *finished)
 {
     const mc_opencl *cl = &device->cl;
-    const mc_pass *pass = device->pass;
+    const mc_device_pass *pass = device->pass;
     cl_kernel kernel = in_teams ? device->teams : device->alone;
     const cl_uint first = in_teams ? pass->lone_seats : 0;
     const cl_uint end = in_teams ? pass->seat_count : pass->lone_seats;
