@@ -28,22 +28,22 @@ bool mc_check_needs_no_hits(const misscast_level *level, misscast_error *error)
     return !cause || MC_REJECT(error, "%s, so it needs every reference", cause);
 }
 
-void mc_count_whole_references(const mc_job *job, misscast_counts *counts)
+void mc_count_whole_references(const mc_compacted_run *run, misscast_counts *counts)
 {
-    const mc_compaction *made = job->stream->compaction;
-    const bool fetches = mc_first_level(job->machine, MISSCAST_FETCH) < counts->levels;
+    const mc_compaction *made = run->stream->compaction;
+    const bool fetches = mc_first_level(run->machine, MISSCAST_FETCH) < counts->levels;
     const uint64_t skipped = fetches ? 0 : made->whole[MISSCAST_FETCH].references;
     counts->rows[MISSCAST_SKIPPED_FETCHES] = skipped;
     counts->rows[MISSCAST_REFERENCES] = made->view.references - skipped;
 }
 
-static bool check_options(const mc_job *job, misscast_error *error)
+static bool check_options(const mc_compacted_run *run, misscast_error *error)
 {
-    const misscast_run_options *options = &job->options;
+    const misscast_run_options *options = &run->options;
     const char *wish = options->reads_only        ? "drop the stores"
                        : options->estimate.wanted ? "be sampled"
                        : options->ignore_sizes    ? "ignore sizes"
-                       : options->skip || options->warm_up || options->limit || job->stream->next
+                       : options->skip || options->warm_up || options->limit || run->stream->next
                            ? "be run in part"
                        : options->intervals.references ? "report intervals"
                        : options->timing != MISSCAST_TIMING_ADJUSTED
@@ -59,17 +59,18 @@ misscast_counts *mc_simulate_compacted(const misscast_machine *machine, misscast
                                        const misscast_run_options *options, mc_simulator *simulate,
                                        misscast_error *error)
 {
-    const mc_job job = {.machine = machine,
-                        .stream = stream,
-                        .options = options ? *options : (misscast_run_options){0}};
-    if (!check_options(&job, error)) {
+    const mc_compacted_run run = {.machine = machine,
+                                  .stream = stream,
+                                  .options = options ? *options : (misscast_run_options){0},
+                                  .simulate = simulate};
+    if (!check_options(&run, error)) {
         return NULL;
     }
-    const bool allowed = job.stream->allows_compacted;
-    job.stream->allows_compacted = true;
-    misscast_counts *counts = job.stream->compaction->view.block
-                                  ? mc_simulate_blocked(&job, simulate, error)
-                                  : mc_simulate_filtered(&job, simulate, error);
-    job.stream->allows_compacted = allowed;
+    const bool allowed = run.stream->allows_compacted;
+    run.stream->allows_compacted = true;
+    misscast_counts *counts = run.stream->compaction->view.block
+                                  ? mc_simulate_blocked(&run, error)
+                                  : mc_simulate_filtered(&run, error);
+    run.stream->allows_compacted = allowed;
     return counts;
 }

@@ -24,11 +24,6 @@ static const design designs[] = {MC_DESIGNS(ROW)};
 
 #define REJECT_AT(name, ...) (*key = (name), MC_REJECT(error, __VA_ARGS__))
 
-static const mc_sheet_value *level_value(const mc_sheet_section *section, const char *key)
-{
-    return mc_section_value(section, mc_key_find(MC_SECTION_LEVEL, key));
-}
-
 /* With `design = none` spelt out the buffer's keys may stay, so that a sweep can turn it off. */
 static bool check_no_buffer(const mc_sheet_section *section, const char **key,
                             misscast_error *error)
@@ -96,23 +91,23 @@ static bool resolve_buffer(misscast_level *level, const char **key, misscast_err
 bool mc_resolve_design(const mc_sheet_section *section, misscast_level *level, const char **key,
                        misscast_error *error)
 {
-    const mc_sheet_value *chosen = level_value(section, "design");
+    const mc_sheet_value *chosen = mc_section_named(section, "design");
     const design *rules = &designs[chosen->given ? chosen->number : 0];
     level->design = rules->name;
     if (rules == designs) {
         level->buffer_size = 0;
         return chosen->given || check_no_buffer(section, key, error);
     }
-    if (!level_value(section, "buffer_fill")->given) {
+    if (!mc_section_named(section, "buffer_fill")->given) {
         level->buffer_fill = rules->fill;
     }
-    if (!level_value(section, "buffer_promote")->given) {
+    if (!mc_section_named(section, "buffer_promote")->given) {
         level->buffer_promote = rules->promote;
     }
-    if (!level_value(section, "buffer_victims")->given) {
+    if (!mc_section_named(section, "buffer_victims")->given) {
         level->buffer_victims = rules->victims;
     }
-    if (!level_value(section, "buffer_latency")->given) {
+    if (!mc_section_named(section, "buffer_latency")->given) {
         level->buffer_latency = level->latency;
     }
     return check_main_cache(level, key, error) && check_rules(level, key, error) &&

@@ -23,15 +23,10 @@ typedef struct resolver {
     misscast_error *error;
 } resolver;
 
-static const mc_sheet_value *value_of(const mc_sheet_section *section, const char *key)
-{
-    return mc_section_value(section, mc_key_find(section->kind, key));
-}
-
 /* Places the message that has just been set at a key. Always false. */
 static bool blame(resolver *self, const mc_sheet_section *section, const char *key)
 {
-    const mc_sheet_value *value = value_of(section, key);
+    const mc_sheet_value *value = mc_section_named(section, key);
     self->line = value->given ? value->line : section->line;
     return MC_AT(self->error, "%s.%s: ", section->name, key);
 }
@@ -124,7 +119,7 @@ static bool is_named_for_instructions(const char *name)
 
 static bool resolve_holds(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
-    if (!value_of(section, "holds")->given) {
+    if (!mc_section_named(section, "holds")->given) {
         level->holds = is_named_for_instructions(level->name) ? MISSCAST_HOLDS_INSTRUCTIONS
                        : self->last_data && self->last_fetch  ? MISSCAST_HOLDS_UNIFIED
                                                               : MISSCAST_HOLDS_DATA;
@@ -229,11 +224,11 @@ static bool resolve_timing(resolver *self, const mc_sheet_section *section, uint
                            uint32_t *write_latency, misscast_bus *bus)
 {
     static const char *const of_bus[] = {"bus_cycles", "bus_write_cycles", "word_order"};
-    *write_latency = value_of(section, "write_latency")->given ? *write_latency : latency;
+    *write_latency = mc_section_named(section, "write_latency")->given ? *write_latency : latency;
     bus->write_cycles =
-        value_of(section, "bus_write_cycles")->given ? bus->write_cycles : bus->cycles;
+        mc_section_named(section, "bus_write_cycles")->given ? bus->write_cycles : bus->cycles;
     for (size_t i = 0; i < MC_COUNT(of_bus); i++) {
-        if (bus->width == 0 && value_of(section, of_bus[i])->given) {
+        if (bus->width == 0 && mc_section_named(section, of_bus[i])->given) {
             return REJECT_KEY(self, section, of_bus[i], "has no effect without %s.bus_width",
                               section->name);
         }
@@ -289,7 +284,7 @@ static bool resolve_tlb(resolver *self, const mc_sheet_section *section)
                           "%" PRIu32 " entries are not a whole number of sets of %" PRIu32,
                           tlb->entries, tlb->ways);
     }
-    if (!value_of(self->paging, "walk_latency")->given) {
+    if (!mc_section_named(self->paging, "walk_latency")->given) {
         self->line = section->line;
         return MC_REJECT(self->error, "[%s] needs paging.walk_latency, the cycles that a miss adds",
                          section->name);
@@ -302,7 +297,7 @@ static bool resolve_page_size(resolver *self)
     misscast_machine_info *info = &self->views->info;
     for (uint32_t i = 0; i < info->level_count; i++) {
         const misscast_level *level = &self->views->levels[i];
-        if (level->line > info->page_size && value_of(self->paging, "page_size")->given) {
+        if (level->line > info->page_size && mc_section_named(self->paging, "page_size")->given) {
             return REJECT_KEY(self, self->paging, "page_size",
                               "%s is less than a line of [%s], %" PRIu32 " bytes",
                               mc_format_size(info->page_size).text, level->name, level->line);
@@ -348,7 +343,7 @@ static bool resolve(resolver *self, const mc_sheet *sheet)
     if (!self->last_data) {
         return MC_REJECT(self->error, "no level holds data: add one, or set holds = unified");
     }
-    if (!value_of(self->machine, "transfer_latency")->given) {
+    if (!mc_section_named(self->machine, "transfer_latency")->given) {
         info->transfer_latency = nearest_shared_latency(self->views);
     }
     return resolve_page_size(self);

@@ -200,6 +200,11 @@ const mc_sheet_value *mc_section_value(const mc_sheet_section *section, const mc
     return &section->values[key - mc_keys];
 }
 
+const mc_sheet_value *mc_section_named(const mc_sheet_section *section, const char *name)
+{
+    return mc_section_value(section, mc_key_find(section->kind, name));
+}
+
 /* The length of the UTF-8 character at `text`; 0 for a control character or any other bytes. */
 static size_t printable_length(const char *text)
 {

@@ -25,7 +25,7 @@ typedef struct mc_sheet_section {
     mc_sheet_value *values; /* one for each row of mc_keys */
 } mc_sheet_section;
 
-/* [machine], [memory] and [paging] are always there. Levels and TLBs follow as they were added. */
+/* The sections with fixed names are always there. Levels and TLBs follow as they were added. */
 typedef struct mc_sheet {
     mc_sheet_section sections[MC_SECTION_KINDS + MISSCAST_MAX_LEVELS + MISSCAST_MAX_TLBS];
     size_t count;
@@ -52,6 +52,9 @@ const mc_key *mc_section_key(const mc_sheet_section *section, const char *name,
                              misscast_error *error);
 
 const mc_sheet_value *mc_section_value(const mc_sheet_section *section, const mc_key *key);
+
+/* `name` is a key of that kind of section. */
+const mc_sheet_value *mc_section_named(const mc_sheet_section *section, const char *name);
 
 /* Replaces the value and its comment. */
 bool mc_section_put(mc_sheet_section *section, const mc_key *key, const char *text,

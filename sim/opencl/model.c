@@ -18,10 +18,8 @@ static bool describe_policy(mc_device_policy *described, const misscast_level *l
     }
     mc_policy_release(&policy);
     if (policy.rule == MC_RULE_HOOKS && !policy.ranks) {
-        return MC_REJECT(error,
-                         "lacks %s's policy, %.32s; it has lru, fifo, plru, plru-follow, bit-plru, "
-                         "bit-plru-clear, nru, srrip and the qlru family",
-                         level->name, level->policy);
+        return MC_REJECT(error, "lacks %s's policy, %.32s; use another engine", level->name,
+                         level->policy);
     }
     const mc_rule wide_rule = policy.hooks.hit ? MC_RULE_RECENCY : MC_RULE_ARRIVAL;
     const mc_ages *ages = &policy.ages;

@@ -78,7 +78,7 @@ static __global ulong *mark_of(const place *at)
     return at->set + MC_SET_MARKS + at->way;
 }
 
-/* Without a branch on any tag, so that neighbouring work-items stay in task. */
+/* Without a branch on any tag, so that neighbouring work-items stay in step. */
 static uint search(const place *at)
 {
     __global const ulong *tags = tags_of(at);
