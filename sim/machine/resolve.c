@@ -7,9 +7,11 @@
 #include "sim/machine/designs.h"
 #include "sim/machine/path.h"
 
+#include <ctype.h>
 #include <fnmatch.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 typedef struct resolver {
     mc_machine_views *views;
@@ -130,6 +132,28 @@ static bool resolve_holds(resolver *self, const mc_sheet_section *section, missc
                           "every level after the unified [%s] must be unified; list the levels "
                           "from near to far",
                           self->last_data->name);
+    }
+    return true;
+}
+
+/* Of a name such as L2 or L1D; 0 for any other. */
+static uint64_t number_in_name(const char *name)
+{
+    const bool numbered = toupper((unsigned char)name[0]) == 'L' && isdigit((unsigned char)name[1]);
+    return numbered ? strtoull(name + 1, NULL, 10) : 0;
+}
+
+/* Only the order says which level is nearer, so names that say otherwise are a slip. */
+static bool check_order(resolver *self, const mc_sheet_section *section,
+                        const misscast_level *level)
+{
+    const uint64_t number = number_in_name(level->name);
+    for (const misscast_level *nearer = self->views->levels; nearer < level; nearer++) {
+        if (number > 0 && number < number_in_name(nearer->name) && mc_share_a_path(nearer, level)) {
+            self->line = section->line;
+            return MC_REJECT(self->error, "[%s] comes after [%s]; list the levels from near to far",
+                             level->name, nearer->name);
+        }
     }
     return true;
 }
@@ -263,7 +287,8 @@ static bool resolve_level(resolver *self, const mc_sheet_section *section)
     return fill(self, section, level) && resolve_geometry(self, section, level) &&
            (mc_resolve_design(section, level, &key, self->error) || blame(self, section, key)) &&
            resolve_timing(self, section, level->latency, &level->write_latency, &level->bus) &&
-           resolve_holds(self, section, level) && resolve_sharing(self, section, level) &&
+           resolve_holds(self, section, level) && check_order(self, section, level) &&
+           resolve_sharing(self, section, level) &&
            (level->inclusion != MISSCAST_INCLUSIVE || check_inclusive(self, section, level)) &&
            (level->holds == MISSCAST_HOLDS_INSTRUCTIONS ||
             join_path(self, section, level, &self->last_data, "data")) &&

@@ -153,6 +153,7 @@ TEST(what_a_level_holds_follows_from_its_name_and_place)
         {"[D1]\n" BODY "[i1]\n" BODY "[LL]\n" BODY MEMORY, "diu"},
         {"[L1]\n" BODY "holds = unified\n[L2]\n" BODY MEMORY, "uu"},
         {"[L1]\n" BODY "[L2]\n" BODY "[icache]\n" BODY "[L3]\n" BODY MEMORY, "ddiu"},
+        {"[L1D]\n" BODY "[L2D]\n" BODY "[L1I]\n" BODY "[L3]\n" BODY MEMORY, "ddiu"},
     };
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
         misscast_machine *machine = parse(cases[i][0]);

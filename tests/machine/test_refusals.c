@@ -100,6 +100,8 @@ TEST(bad_hierarchies)
 #define VICTIM "[L2]\n" BODY "inclusion = exclusive\n"
     static const char *const cases[][2] = {
         {MEMORY "[L1I]\n" BODY, "m: no level holds data"},
+        {MEMORY "[L2]\n" BODY "[l1d]\n" BODY, "m:7: [l1d] comes after [L2]; list the levels from"},
+        {START "[L10]\n" BODY "[L2]\n" BODY, "m:11: [L2] comes after [L10]"},
         {START "holds = unified\n[L2]\n" BODY "holds = data\n",
          "m:12: L2.holds: every level after"},
         {START "shared_by = 2\n[L2]\n" BODY "shared_by = 3\n[machine]\ncores = 6\n",
