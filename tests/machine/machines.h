@@ -10,7 +10,7 @@
 
 #include <inttypes.h>
 
-/* Every member of every view, without the help of the table of keys. */
+/* The members that shape a plain hierarchy, without the help of the table of keys. */
 static inline char *dump_machine(const misscast_machine *machine)
 {
     misscast_error error;
@@ -37,6 +37,36 @@ static inline char *dump_machine(const misscast_machine *machine)
     return text;
 }
 
+static inline void assert_same_bus(const misscast_bus *a, const misscast_bus *b)
+{
+    assert_true(a->width == b->width && a->sequential == b->sequential && a->cycles == b->cycles &&
+                a->write_cycles == b->write_cycles);
+}
+
+/* What dump_machine leaves out. Views start as zeros, so their padding is alike. */
+static inline void assert_same_timing_and_buffers(const misscast_machine *a,
+                                                  const misscast_machine *b)
+{
+    assert_memory_equal(misscast_machine_core(a), misscast_machine_core(b), sizeof(misscast_core));
+    const misscast_machine_info *info = misscast_machine_describe(a);
+    const misscast_machine_info *other = misscast_machine_describe(b);
+    assert_int_equal(info->walkers, other->walkers);
+    assert_int_equal(info->memory_write_latency, other->memory_write_latency);
+    assert_same_bus(&info->memory_bus, &other->memory_bus);
+    for (uint32_t i = 0; i < info->level_count; i++) {
+        const misscast_level *x = misscast_machine_level(a, i);
+        const misscast_level *y = misscast_machine_level(b, i);
+        assert_memory_equal(&x->outstanding, &y->outstanding,
+                            offsetof(misscast_level, design) -
+                                offsetof(misscast_level, outstanding));
+        assert_string_equal(x->design, y->design);
+        assert_true(x->buffer_size == y->buffer_size && x->buffer_ways == y->buffer_ways);
+        assert_string_equal(x->buffer_policy, y->buffer_policy);
+        assert_memory_equal(&x->buffer_fill, &y->buffer_fill,
+                            sizeof *x - offsetof(misscast_level, buffer_fill));
+    }
+}
+
 static inline void assert_same_machine(const misscast_machine *a, const misscast_machine *b)
 {
     char *first = dump_machine(a);
@@ -44,6 +74,7 @@ static inline void assert_same_machine(const misscast_machine *a, const misscast
     assert_string_equal(first, second);
     free(first);
     free(second);
+    assert_same_timing_and_buffers(a, b);
 }
 
 /* The caller frees the result. */

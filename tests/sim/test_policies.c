@@ -1,6 +1,7 @@
 /* Policies on one set. Expected victims are worked out from docs/policies.md. */
 #include "misscast/policy.h"
 
+#include "sim/policy/policy.h"
 #include "tests/support/check.h"
 #include "tests/support/dice.h"
 
@@ -132,6 +133,56 @@ TEST(every_policy_runs_or_names_its_shape)
     assert_true(index > 300);
 }
 
+static void assert_repeat_changes_nothing(misscast_set *set, const uint32_t *blocks, size_t count,
+                                          const char *policy, const char *claim)
+{
+    uint8_t before[1024];
+    size_t size = 0;
+    const uint8_t *order = misscast_set_state(set, &size);
+    REQUIRE(size <= sizeof before, "%s has too much state for this test", policy);
+    memcpy(before, order, size);
+    for (size_t i = 0; i < count; i++) {
+        assert_true(misscast_set_access(set, blocks[i], NULL));
+    }
+    REQUIRE(memcmp(before, order, size) == 0, "%s declares `%s`, which is untrue", policy, claim);
+}
+
+static void check_declarations(const char *name, const mc_policy *policy)
+{
+    misscast_set *set = set_of(name, policy->ways, 1);
+    uint64_t dice = 1;
+    for (uint32_t round = 0; round < 500; round++) {
+        uint32_t blocks[5];
+        bool all_hit = true;
+        for (size_t i = 0; i < MC_COUNT(blocks); i++) {
+            blocks[i] = between(&dice, 0, policy->ways);
+            all_hit &= misscast_set_access(set, blocks[i], NULL);
+            if (policy->idempotent) {
+                assert_repeat_changes_nothing(set, &blocks[i], 1, name, "idempotent");
+            }
+        }
+        if (policy->settles && all_hit) {
+            assert_repeat_changes_nothing(set, blocks, MC_COUNT(blocks), name, "settles");
+        }
+    }
+    misscast_set_free(set);
+}
+
+TEST(what_a_policy_declares_is_true)
+{
+    misscast_policy_entry entry;
+    for (size_t index = 0; misscast_policy_at(index, &entry); index++) {
+        for (uint32_t ways = 2; ways <= 8; ways++) {
+            mc_policy policy;
+            if (mc_policy_init(&policy, entry.name, ways, NULL) &&
+                (policy.idempotent || policy.settles)) {
+                check_declarations(entry.name, &policy);
+            }
+            mc_policy_release(&policy);
+        }
+    }
+}
+
 static void refuse(const char *policy, uint32_t ways, const char *part)
 {
     misscast_error error;
@@ -163,6 +214,7 @@ int main(void)
         cmocka_unit_test(chance_keeps_part_of_a_loop_that_does_not_fit),
         cmocka_unit_test(permutations_spell_the_named_policies),
         cmocka_unit_test(every_policy_runs_or_names_its_shape),
+        cmocka_unit_test(what_a_policy_declares_is_true),
         cmocka_unit_test(bad_names_and_shapes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
