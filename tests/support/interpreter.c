@@ -61,8 +61,9 @@ static value operate(mc_operator op, mc_type left, mc_type right, value x, value
                                [MC_OP_BIT_XOR] = a ^ b,
                                [MC_OP_MIN] = a < b ? a : b,
                                [MC_OP_MAX] = a > b ? a : b,
-                               [MC_OP_LESS] =
-                                   a<b, [MC_OP_LESS_EQUAL] = a <= b, [MC_OP_GREATER] = a> b,
+                               [MC_OP_LESS] = (a < b),
+                               [MC_OP_LESS_EQUAL] = a <= b,
+                               [MC_OP_GREATER] = (a > b),
                                [MC_OP_GREATER_EQUAL] = a >= b,
                                [MC_OP_EQUAL] = a == b,
                                [MC_OP_UNEQUAL] = a != b};

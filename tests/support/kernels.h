@@ -13,8 +13,7 @@ typedef struct record_list {
 void record_append(record_list *list, misscast_ref ref);
 
 /* `what` is source text if it holds a ";" or a newline, and else a name to open. Text is called
- * "k.c". `defines` are separated by spaces. */
-/* Among the defines, "+B=8" pads the rows of B. */
+ * "k.c". `defines` are separated by spaces; among them, "+B=8" pads the rows of B. */
 misscast_kernel *kernel_try(const char *what, const char *defines, misscast_error *error);
 misscast_kernel *kernel_from(const char *what, const char *defines);
 

@@ -5,6 +5,7 @@
 #include "misscast/sim.h"
 
 #include "tests/support/kernels.h"
+#include "tests/support/streams.h"
 
 /* Fully associative levels for machine_of. More keys may follow each. */
 #define L1(size) " [L1] ways=full latency=1 size=" #size " "
@@ -17,10 +18,6 @@ __attribute__((format(printf, 1, 2))) misscast_machine *machine_of(const char *f
  * the core, and "|" is a barrier. "(r 60 8)" is any record: one of "rwimcv" in the order of
  * misscast_op, an address and a size. */
 record_list script_records(const char *script);
-
-/* Gives the records, which must outlive it, at most `batch` at a time. It can seek and be cloned.
- */
-misscast_stream *stream_of_records(const misscast_ref *refs, size_t count, size_t batch);
 
 /* These must succeed. The first closes the stream. */
 misscast_counts *simulate_stream(const misscast_machine *machine, misscast_stream *stream,

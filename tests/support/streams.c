@@ -4,6 +4,59 @@
 #include "base/stream.h"
 #include "tests/support/check.h"
 
+typedef struct array_stream {
+    misscast_stream stream;
+    const misscast_ref *refs;
+    size_t batch;
+    size_t position;
+} array_stream;
+
+static bool array_read(misscast_stream *stream, misscast_batch *batch, misscast_error *error)
+{
+    (void)error;
+    array_stream *self = (array_stream *)stream;
+    batch->refs = self->position > 0 ? self->refs + self->position : self->refs;
+    batch->count = mc_min(self->batch, stream->length - self->position);
+    self->position += batch->count;
+    return true;
+}
+
+static double array_progress(const misscast_stream *stream)
+{
+    return (double)((const array_stream *)stream)->position / (double)mc_max(stream->length, 1);
+}
+
+static bool array_seek(misscast_stream *stream, uint64_t position, misscast_error *error)
+{
+    (void)error;
+    ((array_stream *)stream)->position = position;
+    return true;
+}
+
+static misscast_stream *array_clone(const misscast_stream *stream, misscast_error *error)
+{
+    (void)error;
+    const array_stream *self = (const array_stream *)stream;
+    return stream_of_records(self->refs, stream->length, self->batch);
+}
+
+static void array_close(misscast_stream *stream)
+{
+    free(stream);
+}
+
+misscast_stream *stream_of_records(const misscast_ref *refs, size_t count, size_t batch)
+{
+    static const mc_stream_methods methods = {.read = array_read,
+                                              .progress = array_progress,
+                                              .seek = array_seek,
+                                              .clone = array_clone,
+                                              .close = array_close};
+    array_stream *self = zeroed(1, sizeof *self);
+    *self = (array_stream){{.methods = &methods, .length = count}, refs, batch, 0};
+    return &self->stream;
+}
+
 typedef struct counting {
     misscast_stream base;
     mc_stream_methods methods;

@@ -6,6 +6,10 @@
 
 #include <stdatomic.h>
 
+/* Gives the records, which must outlive it, at most `batch` at a time. It can seek and be cloned.
+ */
+misscast_stream *stream_of_records(const misscast_ref *refs, size_t count, size_t batch);
+
 /* Takes `inner` over, and gives its records once, as a pipe would. */
 misscast_stream *stream_unseekable(misscast_stream *inner);
 
