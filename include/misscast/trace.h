@@ -32,7 +32,7 @@ misscast_stream *misscast_trace_open(const char *const *paths, size_t path_count
                                      const misscast_trace_options *options, misscast_error *error);
 
 /* Runs a program under Valgrind's lackey; `argv` ends with NULL. Closing the stream ends it.
- * Its standard output goes to our standard error. Of the options, only `threads` applies. */
+ * Its standard output goes to our standard error. Of the options, `threads` and `cancel` apply. */
 misscast_stream *misscast_trace_program(const char *const *argv,
                                         const misscast_trace_options *options,
                                         misscast_error *error);
