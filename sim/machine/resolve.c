@@ -7,15 +7,17 @@
 #include "sim/machine/designs.h"
 #include "sim/machine/path.h"
 
+#include <ctype.h>
 #include <fnmatch.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 typedef struct resolver {
     mc_machine_views *views;
-    const mc_section *machine;
-    const mc_section *paging;
-    const mc_section *level_sections[MISSCAST_MAX_LEVELS];
+    const mc_sheet_section *machine;
+    const mc_sheet_section *paging;
+    const mc_sheet_section *level_sections[MISSCAST_MAX_LEVELS];
     /* The farthest level so far on each path, or NULL. */
     const misscast_level *last_data;
     const misscast_level *last_fetch;
@@ -23,15 +25,10 @@ typedef struct resolver {
     misscast_error *error;
 } resolver;
 
-static const mc_value *value_of(const mc_section *section, const char *key)
-{
-    return mc_section_value(section, mc_key_find(section->kind, key));
-}
-
 /* Places the message that has just been set at a key. Always false. */
-static bool blame(resolver *self, const mc_section *section, const char *key)
+static bool blame(resolver *self, const mc_sheet_section *section, const char *key)
 {
-    const mc_value *value = value_of(section, key);
+    const mc_sheet_value *value = mc_section_named(section, key);
     self->line = value->given ? value->line : section->line;
     return MC_AT(self->error, "%s.%s: ", section->name, key);
 }
@@ -39,10 +36,10 @@ static bool blame(resolver *self, const mc_section *section, const char *key)
 #define REJECT_KEY(self, section, key, ...)                                                        \
     (MC_REJECT((self)->error, __VA_ARGS__), blame(self, section, key), mc_false())
 
-static bool fill(resolver *self, const mc_section *section, void *view)
+static bool fill(resolver *self, const mc_sheet_section *section, void *view)
 {
     for (const mc_key *key = mc_keys; key < mc_keys + mc_key_count; key++) {
-        const mc_value *value = mc_section_value(section, key);
+        const mc_sheet_value *value = mc_section_value(section, key);
         uint64_t number = 0;
         if (key->section != section->kind) {
             continue;
@@ -62,7 +59,8 @@ static bool fill(resolver *self, const mc_section *section, void *view)
     return true;
 }
 
-static bool reject_size(resolver *self, const mc_section *section, const misscast_level *level)
+static bool reject_size(resolver *self, const mc_sheet_section *section,
+                        const misscast_level *level)
 {
     const uint64_t step = mc_max(level->ways, 1) * level->line;
     const uint64_t below = level->size - level->size % step;
@@ -78,7 +76,7 @@ static bool reject_size(resolver *self, const mc_section *section, const misscas
                       mc_format_size(below + step).text);
 }
 
-static bool resolve_geometry(resolver *self, const mc_section *section, misscast_level *level)
+static bool resolve_geometry(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
     const uint64_t lines = level->size / level->line;
     if (lines > MISSCAST_MAX_LINES) {
@@ -121,9 +119,9 @@ static bool is_named_for_instructions(const char *name)
     return false;
 }
 
-static bool resolve_holds(resolver *self, const mc_section *section, misscast_level *level)
+static bool resolve_holds(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
-    if (!value_of(section, "holds")->given) {
+    if (!mc_section_named(section, "holds")->given) {
         level->holds = is_named_for_instructions(level->name) ? MISSCAST_HOLDS_INSTRUCTIONS
                        : self->last_data && self->last_fetch  ? MISSCAST_HOLDS_UNIFIED
                                                               : MISSCAST_HOLDS_DATA;
@@ -138,9 +136,31 @@ static bool resolve_holds(resolver *self, const mc_section *section, misscast_le
     return true;
 }
 
+/* Of a name such as L2 or L1D; 0 for any other. */
+static uint64_t number_in_name(const char *name)
+{
+    const bool numbered = toupper((unsigned char)name[0]) == 'L' && isdigit((unsigned char)name[1]);
+    return numbered ? strtoull(name + 1, NULL, 10) : 0;
+}
+
+/* Only the order says which level is nearer, so names that say otherwise are a slip. */
+static bool check_order(resolver *self, const mc_sheet_section *section,
+                        const misscast_level *level)
+{
+    const uint64_t number = number_in_name(level->name);
+    for (const misscast_level *nearer = self->views->levels; nearer < level; nearer++) {
+        if (number > 0 && number < number_in_name(nearer->name) && mc_share_a_path(nearer, level)) {
+            self->line = section->line;
+            return MC_REJECT(self->error, "[%s] comes after [%s]; list the levels from near to far",
+                             level->name, nearer->name);
+        }
+    }
+    return true;
+}
+
 /* Instances must nest. One that serves every core always does, and its count is raised if need be,
  * so that users of the view may rely on multiples. */
-static bool resolve_sharing(resolver *self, const mc_section *section, misscast_level *level)
+static bool resolve_sharing(resolver *self, const mc_sheet_section *section, misscast_level *level)
 {
     const uint32_t cores = self->views->info.cores;
     level->shared_by = level->shared_by > 0 ? level->shared_by : cores;
@@ -166,7 +186,8 @@ static bool resolve_sharing(resolver *self, const mc_section *section, misscast_
     return true;
 }
 
-static bool check_inclusive(resolver *self, const mc_section *section, const misscast_level *level)
+static bool check_inclusive(resolver *self, const mc_sheet_section *section,
+                            const misscast_level *level)
 {
     for (const misscast_level *nearer = self->views->levels; nearer < level; nearer++) {
         if (mc_share_a_path(nearer, level) && nearer->line > level->line) {
@@ -183,7 +204,7 @@ static bool check_inclusive(resolver *self, const mc_section *section, const mis
 static bool check_moves_whole_lines(resolver *self, const misscast_level *level,
                                     const misscast_level *exclusive)
 {
-    const mc_section *section = self->level_sections[level - self->views->levels];
+    const mc_sheet_section *section = self->level_sections[level - self->views->levels];
     const char *key = level->sub_block != level->line ? "sub_block"
                       : level->write_through          ? "write"
                       : !level->write_allocate        ? "write_allocate"
@@ -194,8 +215,9 @@ static bool check_moves_whole_lines(resolver *self, const misscast_level *level,
                               exclusive->name);
 }
 
-static bool check_exclusive(resolver *self, const mc_section *section, const misscast_level *level,
-                            const misscast_level *nearer, const char *path)
+static bool check_exclusive(resolver *self, const mc_sheet_section *section,
+                            const misscast_level *level, const misscast_level *nearer,
+                            const char *path)
 {
     if (!nearer) {
         return REJECT_KEY(self, section, "inclusion",
@@ -212,7 +234,7 @@ static bool check_exclusive(resolver *self, const mc_section *section, const mis
            check_moves_whole_lines(self, level, level);
 }
 
-static bool join_path(resolver *self, const mc_section *section, const misscast_level *level,
+static bool join_path(resolver *self, const mc_sheet_section *section, const misscast_level *level,
                       const misscast_level **last, const char *path)
 {
     const misscast_level *nearer = *last;
@@ -222,15 +244,15 @@ static bool join_path(resolver *self, const mc_section *section, const misscast_
 }
 
 /* Writes take as long as reads, unless the section says otherwise. */
-static bool resolve_timing(resolver *self, const mc_section *section, uint32_t latency,
+static bool resolve_timing(resolver *self, const mc_sheet_section *section, uint32_t latency,
                            uint32_t *write_latency, misscast_bus *bus)
 {
     static const char *const of_bus[] = {"bus_cycles", "bus_write_cycles", "word_order"};
-    *write_latency = value_of(section, "write_latency")->given ? *write_latency : latency;
+    *write_latency = mc_section_named(section, "write_latency")->given ? *write_latency : latency;
     bus->write_cycles =
-        value_of(section, "bus_write_cycles")->given ? bus->write_cycles : bus->cycles;
+        mc_section_named(section, "bus_write_cycles")->given ? bus->write_cycles : bus->cycles;
     for (size_t i = 0; i < MC_COUNT(of_bus); i++) {
-        if (bus->width == 0 && value_of(section, of_bus[i])->given) {
+        if (bus->width == 0 && mc_section_named(section, of_bus[i])->given) {
             return REJECT_KEY(self, section, of_bus[i], "has no effect without %s.bus_width",
                               section->name);
         }
@@ -238,7 +260,7 @@ static bool resolve_timing(resolver *self, const mc_section *section, uint32_t l
     return true;
 }
 
-static bool resolve_core(resolver *self, const mc_section *section)
+static bool resolve_core(resolver *self, const mc_sheet_section *section)
 {
     misscast_core *core = &self->views->core;
     if (!fill(self, section, core)) {
@@ -255,7 +277,7 @@ static bool resolve_core(resolver *self, const mc_section *section)
     return true;
 }
 
-static bool resolve_level(resolver *self, const mc_section *section)
+static bool resolve_level(resolver *self, const mc_sheet_section *section)
 {
     const uint32_t index = self->views->info.level_count++;
     misscast_level *level = &self->views->levels[index];
@@ -265,7 +287,8 @@ static bool resolve_level(resolver *self, const mc_section *section)
     return fill(self, section, level) && resolve_geometry(self, section, level) &&
            (mc_resolve_design(section, level, &key, self->error) || blame(self, section, key)) &&
            resolve_timing(self, section, level->latency, &level->write_latency, &level->bus) &&
-           resolve_holds(self, section, level) && resolve_sharing(self, section, level) &&
+           resolve_holds(self, section, level) && check_order(self, section, level) &&
+           resolve_sharing(self, section, level) &&
            (level->inclusion != MISSCAST_INCLUSIVE || check_inclusive(self, section, level)) &&
            (level->holds == MISSCAST_HOLDS_INSTRUCTIONS ||
             join_path(self, section, level, &self->last_data, "data")) &&
@@ -273,7 +296,7 @@ static bool resolve_level(resolver *self, const mc_section *section)
             join_path(self, section, level, &self->last_fetch, "instructions"));
 }
 
-static bool resolve_tlb(resolver *self, const mc_section *section)
+static bool resolve_tlb(resolver *self, const mc_sheet_section *section)
 {
     misscast_tlb *tlb = &self->views->tlbs[self->views->info.tlb_count++];
     tlb->name = section->name;
@@ -286,7 +309,7 @@ static bool resolve_tlb(resolver *self, const mc_section *section)
                           "%" PRIu32 " entries are not a whole number of sets of %" PRIu32,
                           tlb->entries, tlb->ways);
     }
-    if (!value_of(self->paging, "walk_latency")->given) {
+    if (!mc_section_named(self->paging, "walk_latency")->given) {
         self->line = section->line;
         return MC_REJECT(self->error, "[%s] needs paging.walk_latency, the cycles that a miss adds",
                          section->name);
@@ -299,7 +322,7 @@ static bool resolve_page_size(resolver *self)
     misscast_machine_info *info = &self->views->info;
     for (uint32_t i = 0; i < info->level_count; i++) {
         const misscast_level *level = &self->views->levels[i];
-        if (level->line > info->page_size && value_of(self->paging, "page_size")->given) {
+        if (level->line > info->page_size && mc_section_named(self->paging, "page_size")->given) {
             return REJECT_KEY(self, self->paging, "page_size",
                               "%s is less than a line of [%s], %" PRIu32 " bytes",
                               mc_format_size(info->page_size).text, level->name, level->line);
@@ -323,7 +346,7 @@ static uint32_t nearest_shared_latency(const mc_machine_views *views)
 static bool resolve(resolver *self, const mc_sheet *sheet)
 {
     misscast_machine_info *info = &self->views->info;
-    const mc_section *memory = mc_sheet_first(sheet, MC_SECTION_MEMORY);
+    const mc_sheet_section *memory = mc_sheet_first(sheet, MC_SECTION_MEMORY);
     if (!mc_sheet_first(sheet, MC_SECTION_LEVEL)) {
         return MC_REJECT(self->error, "no cache level: add one such as [L1], with its size, ways "
                                       "and latency");
@@ -335,8 +358,8 @@ static bool resolve(resolver *self, const mc_sheet *sheet)
                         &info->memory_bus)) {
         return false;
     }
-    for (const mc_section *section = sheet->sections; section < sheet->sections + sheet->count;
-         section++) {
+    for (const mc_sheet_section *section = sheet->sections;
+         section < sheet->sections + sheet->count; section++) {
         if ((section->kind == MC_SECTION_LEVEL && !resolve_level(self, section)) ||
             (section->kind == MC_SECTION_TLB && !resolve_tlb(self, section))) {
             return false;
@@ -345,7 +368,7 @@ static bool resolve(resolver *self, const mc_sheet *sheet)
     if (!self->last_data) {
         return MC_REJECT(self->error, "no level holds data: add one, or set holds = unified");
     }
-    if (!value_of(self->machine, "transfer_latency")->given) {
+    if (!mc_section_named(self->machine, "transfer_latency")->given) {
         info->transfer_latency = nearest_shared_latency(self->views);
     }
     return resolve_page_size(self);

@@ -8,8 +8,11 @@
 /* Lets go of an OpenCL object, if there is one. */
 #define MC_RELEASE(release, object) ((object) ? (void)(release)(object) : (void)0, (object) = NULL)
 
+/* Every command has an event, since nothing else tells that it failed. */
 enum {
+    MC_ENTRIES_UPLOADED,
     MC_UPLOADED,
+    MC_CLEARED,
     MC_ALONE_DONE,
     MC_TEAMS_DONE,
     MC_READ_BACK,
@@ -35,7 +38,7 @@ struct mc_device {
     cl_kernel teams;
     mc_device_limits limits;
     /* During a pass. */
-    const mc_pass *pass;
+    const mc_device_pass *pass;
     uint64_t allocated;
     cl_mem machines;
     cl_mem seats;

@@ -18,24 +18,41 @@ static bool allocate(mc_device *device, cl_mem *buffer, cl_mem_flags flags, uint
     return mc_opencl_check(status, "allocate memory", error);
 }
 
-static cl_int clear(const mc_device *device, cl_mem buffer, size_t bytes)
+static cl_int clear(const mc_device *device, cl_mem buffer, size_t bytes, cl_event *cleared)
 {
     const cl_ulong zero = 0;
     return device->cl.EnqueueFillBuffer(device->work, buffer, &zero, sizeof zero, 0, bytes, 0, NULL,
-                                        NULL);
+                                        cleared);
 }
 
-static size_t starts_bytes(const mc_pass *pass)
+/* Waits for the event, if there is one and all is well so far, and lets go of it. */
+static cl_int await(const mc_device *device, cl_event *event, cl_int status)
+{
+    if (*event && status == CL_SUCCESS) {
+        status = device->cl.WaitForEvents(1, event);
+    }
+    MC_RELEASE(device->cl.ReleaseEvent, *event);
+    return status;
+}
+
+static bool empty_caches(const mc_device *device, size_t bytes, misscast_error *error)
+{
+    cl_event cleared = NULL;
+    const cl_int status = clear(device, device->state, bytes, &cleared);
+    return mc_opencl_check(await(device, &cleared, status), "empty the caches", error);
+}
+
+static size_t starts_bytes(const mc_device_pass *pass)
 {
     return (pass->buckets + 1) * sizeof(uint32_t);
 }
 
-static size_t phases_bytes(const mc_pass *pass, uint32_t phases)
+static size_t phases_bytes(const mc_device_pass *pass, uint32_t phases)
 {
     return phases * mc_phase_width(pass) * 2 * sizeof(uint32_t);
 }
 
-bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *error)
+bool mc_device_begin(mc_device *device, const mc_device_pass *pass, misscast_error *error)
 {
     device->pass = pass;
     const uint64_t state_bytes = pass->state_words * sizeof(uint64_t);
@@ -45,30 +62,29 @@ bool mc_device_begin(mc_device *device, const mc_pass *pass, misscast_error *err
                        pass->seat_count * sizeof *pass->seats, pass->seats, error) &&
               allocate(device, &device->state, CL_MEM_READ_WRITE, state_bytes, NULL, error);
     for (mc_slot *slot = device->slots; ok && slot < device->slots + MC_CHUNK_SLOTS; slot++) {
-        ok = allocate(device, &slot->entries, CL_MEM_READ_ONLY, pass->entries * sizeof(mc_entry),
-                      NULL, error) &&
+        ok = allocate(device, &slot->entries, CL_MEM_READ_ONLY,
+                      pass->entries * sizeof(mc_bucket_entry), NULL, error) &&
              allocate(device, &slot->starts, CL_MEM_READ_ONLY, starts_bytes(pass), NULL, error) &&
              allocate(device, &slot->phases, CL_MEM_READ_WRITE, phases_bytes(pass, pass->phases),
                       NULL, error);
     }
-    return ok &&
-           mc_opencl_check(clear(device, device->state, state_bytes), "empty the caches", error);
+    return ok && empty_caches(device, state_bytes, error);
 }
 
-/* A queue runs in order, so the event of the second write stands for both. Another queue may wait
- * for it only once this one has been flushed. A write of no bytes would be an error. */
-static cl_int upload(const mc_device *device, const mc_slot *slot, const mc_chunk *chunk,
-                     cl_event *uploaded)
+/* A queue runs in order, so a kernel need wait only for the second write. It may do so only once
+ * this queue has been flushed. Some drivers refuse a write of no bytes. */
+static cl_int upload(const mc_device *device, mc_slot *slot, const mc_chunk *chunk)
 {
     const mc_opencl *cl = &device->cl;
-    const size_t bytes = chunk->starts[device->pass->buckets] * sizeof(mc_entry);
-    cl_int status = bytes ? cl->EnqueueWriteBuffer(device->uploads, slot->entries, CL_FALSE, 0,
-                                                   bytes, chunk->entries, 0, NULL, NULL)
-                          : CL_SUCCESS;
+    const size_t bytes = chunk->starts[device->pass->buckets] * sizeof(mc_bucket_entry);
+    cl_int status =
+        bytes ? cl->EnqueueWriteBuffer(device->uploads, slot->entries, CL_FALSE, 0, bytes,
+                                       chunk->entries, 0, NULL, &slot->events[MC_ENTRIES_UPLOADED])
+              : CL_SUCCESS;
     if (status == CL_SUCCESS) {
-        status =
-            cl->EnqueueWriteBuffer(device->uploads, slot->starts, CL_FALSE, 0,
-                                   starts_bytes(device->pass), chunk->starts, 0, NULL, uploaded);
+        status = cl->EnqueueWriteBuffer(device->uploads, slot->starts, CL_FALSE, 0,
+                                        starts_bytes(device->pass), chunk->starts, 0, NULL,
+                                        &slot->events[MC_UPLOADED]);
     }
     return status == CL_SUCCESS ? cl->Flush(device->uploads) : status;
 }
@@ -78,7 +94,7 @@ static cl_int launch(const mc_device *device, const mc_slot *slot, bool in_teams
                      cl_event uploaded, cl_event *finished)
 {
     const mc_opencl *cl = &device->cl;
-    const mc_pass *pass = device->pass;
+    const mc_device_pass *pass = device->pass;
     cl_kernel kernel = in_teams ? device->teams : device->alone;
     const cl_uint first = in_teams ? pass->lone_seats : 0;
     const cl_uint end = in_teams ? pass->seat_count : pass->lone_seats;
@@ -110,9 +126,9 @@ bool mc_device_submit(mc_device *device, uint32_t slot, mc_chunk *chunk, uint32_
     mc_slot *own = &device->slots[slot];
     const size_t bytes = phases_bytes(device->pass, mc_chunk_phases(chunk, device->pass));
     cl_event *events = own->events;
-    cl_int status = upload(device, own, chunk, &events[MC_UPLOADED]);
+    cl_int status = upload(device, own, chunk);
     if (status == CL_SUCCESS) {
-        status = clear(device, own->phases, bytes);
+        status = clear(device, own->phases, bytes, &events[MC_CLEARED]);
     }
     if (status == CL_SUCCESS) {
         status = launch(device, own, false, cores, events[MC_UPLOADED], &events[MC_ALONE_DONE]);
@@ -128,16 +144,13 @@ bool mc_device_submit(mc_device *device, uint32_t slot, mc_chunk *chunk, uint32_
                            "start on a part of the stream", error);
 }
 
-/* Each event is asked, since a kernel that fails need not fail the commands behind it. */
+/* Each event is asked, since a command that fails need not fail those behind it. */
 bool mc_device_wait(mc_device *device, uint32_t slot, misscast_error *error)
 {
     cl_event *events = device->slots[slot].events;
     cl_int status = CL_SUCCESS;
     for (size_t i = 0; i < MC_SLOT_EVENTS; i++) {
-        if (events[i] && status == CL_SUCCESS) {
-            status = device->cl.WaitForEvents(1, &events[i]);
-        }
-        MC_RELEASE(device->cl.ReleaseEvent, events[i]);
+        status = await(device, &events[i], status);
     }
     return mc_opencl_check(status, "simulate a part of the stream", error);
 }
