@@ -1,5 +1,7 @@
+#include "base/compaction.h"
+
+#include "base/error.h"
 #include "base/integer.h"
-#include "base/stream.h"
 
 #include <inttypes.h>
 
@@ -27,14 +29,4 @@ bool mc_compaction_check(const misscast_compaction *how, misscast_error *error)
     }
     return check_bytes("a block", how->block, (uint32_t)mc_max(how->filter_line, 2), error) &&
            check_count("the window", how->window, MISSCAST_MAX_WINDOW, error);
-}
-
-const misscast_compaction *misscast_stream_compaction(const misscast_stream *stream)
-{
-    return stream->compaction ? &stream->compaction->view : NULL;
-}
-
-void misscast_stream_allow_compacted(misscast_stream *stream)
-{
-    stream->allows_compacted = true;
 }

@@ -33,13 +33,19 @@ bool mc_notes_add(mc_notes *notes, misscast_error *error, const char *format, ..
     return true;
 }
 
+bool mc_notes_inherit(mc_notes *notes, const mc_notes *from, size_t *seen, misscast_error *error)
+{
+    for (; *seen < from->count; ++*seen) {
+        if (!mc_notes_add(notes, error, "%s", mc_notes_at(from, *seen))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool mc_notes_take(mc_notes *notes, const mc_notes *more, misscast_error *error)
 {
-    bool ok = true;
-    for (size_t i = 0; ok && i < more->count; i++) {
-        ok = mc_notes_add(notes, error, "%s", more->texts[i]);
-    }
-    return ok;
+    return mc_notes_inherit(notes, more, &(size_t){0}, error);
 }
 
 const char *mc_notes_at(const mc_notes *notes, size_t index)

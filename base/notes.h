@@ -18,6 +18,8 @@ bool mc_notes_add(mc_notes *notes, misscast_error *error, const char *format, ..
 
 bool mc_notes_take(mc_notes *notes, const mc_notes *more, misscast_error *error);
 
+/* The same from number `*seen` on, which it updates. */
+bool mc_notes_inherit(mc_notes *notes, const mc_notes *from, size_t *seen, misscast_error *error);
 /* NULL past the last. */
 const char *mc_notes_at(const mc_notes *notes, size_t index);
 

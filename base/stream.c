@@ -25,6 +25,16 @@ const char *misscast_stream_note(const misscast_stream *stream, size_t index)
     return mc_notes_at(&stream->notes, index);
 }
 
+const misscast_compaction *misscast_stream_compaction(const misscast_stream *stream)
+{
+    return stream->compaction ? &stream->compaction->view : NULL;
+}
+
+void misscast_stream_allow_compacted(misscast_stream *stream)
+{
+    stream->allows_compacted = true;
+}
+
 bool misscast_stream_seekable(const misscast_stream *stream, uint64_t *records)
 {
     if (stream->methods->seek && records) {

@@ -2,7 +2,7 @@
 #include "base/integer.h"
 #include "base/stream.h"
 #include "gen/compact/filters.h"
-#include "gen/trace/reader.h"
+#include "gen/trace/format.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

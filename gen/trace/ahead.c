@@ -2,7 +2,6 @@
 #include "base/integer.h"
 #include "base/thread.h"
 #include "gen/trace/combine.h"
-#include "gen/trace/reader.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -133,8 +132,7 @@ static bool open_next(ahead *self, misscast_error *error)
     pthread_mutex_unlock(&self->lock);
     self->given = 0;
     self->progress = self->open->progress;
-    size_t seen = 0;
-    const bool noted = mc_notes_inherit(&self->stream.notes, &self->open->notes, &seen, error);
+    const bool noted = mc_notes_take(&self->stream.notes, &self->open->notes, error);
     mc_notes_free(&self->open->notes);
     return noted;
 }

@@ -94,13 +94,3 @@ bool mc_reader_note(mc_reader *reader, const char *note, misscast_error *error)
     }
     return mc_notes_add(&reader->stream.notes, error, "%s", note);
 }
-
-bool mc_notes_inherit(mc_notes *notes, const mc_notes *from, size_t *seen, misscast_error *error)
-{
-    for (; *seen < from->count; ++*seen) {
-        if (!mc_notes_add(notes, error, "%s", mc_notes_at(from, *seen))) {
-            return false;
-        }
-    }
-    return true;
-}

@@ -1,6 +1,5 @@
 /* Several traces, a core each, taking turns. */
 #include "gen/trace/combine.h"
-#include "gen/trace/reader.h"
 
 #include <stdlib.h>
 #include <string.h>

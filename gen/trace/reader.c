@@ -100,9 +100,8 @@ static bool read_batch(misscast_stream *stream, misscast_batch *batch, misscast_
     if (!reader->started) {
         return MC_REJECT(error, "%s: the trace is empty: it has no records", reader->name);
     }
-    size_t seen = 0;
     return batch->count > 0 ||
-           mc_notes_inherit(&stream->notes, &mc_input_bottom(reader->input)->notes, &seen, error);
+           mc_notes_take(&stream->notes, &mc_input_bottom(reader->input)->notes, error);
 }
 
 static double progress(const misscast_stream *stream)

@@ -87,7 +87,4 @@ bool mc_core_of_thread(mc_reader *reader, uint64_t thread, uint16_t *core, missc
 /* `note` is a string constant. Cheap enough to repeat for every record. */
 bool mc_reader_note(mc_reader *reader, const char *note, misscast_error *error);
 
-/* Adds the notes of `from` from number `*seen` on, and updates that. */
-bool mc_notes_inherit(mc_notes *notes, const mc_notes *from, size_t *seen, misscast_error *error);
-
 #endif
