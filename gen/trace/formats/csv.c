@@ -5,6 +5,7 @@
 #include "base/number.h"
 #include "gen/trace/fields.h"
 #include "gen/trace/formats/csv_row.h"
+#include "gen/trace/formats/csv_words.h"
 #include "gen/trace/scan.h"
 #include "gen/trace/writer.h"
 
@@ -13,89 +14,22 @@
 #include <string.h>
 
 enum {
-    MAX_TITLE_LINES = 16,
-    MODIFY = MISSCAST_BARRIER + 1 /* a read and then a write */
-};
-
-typedef enum role {
-    ADDRESS,
-    OPERATION,
-    SIZE,
-    CORE,
-    THREAD,
-    ROLES
-} role;
-
-/* Words are compared in lower case, without punctuation. The first is the one that is written. */
-static const char *const column_names[ROLES] = {
-    [ADDRESS] = "address addr vaddr va paddr ea memaddr memaddress memoryaddress dataaddress "
-                "dataaddr virtualaddress physicaladdress addresshex addrhex hexaddress",
-    [OPERATION] = "operation op type kind rw readwrite access accesstype optype memop iswrite "
-                  "isstore",
-    [SIZE] = "size bytes nbytes length len width sizebytes sizeb accesssize datasize",
-    [CORE] = "core cpu processor coreid cpuid processorid",
-    [THREAD] = "thread tid threadid",
-};
-
-static const char *const operation_names[] = {
-    [MISSCAST_READ] = "read r rd load ld l 0 false",
-    [MISSCAST_WRITE] = "write w wr store st s 1 true",
-    [MISSCAST_FETCH] = "fetch i if ifetch instr inst instruction 2",
-    [MISSCAST_OTHER_READ] = "other-read misc",
-    [MISSCAST_COPY_BACK] = "copy-back c",
-    [MISSCAST_INVALIDATE] = "invalidate v",
-    [MISSCAST_BARRIER] = "barrier",
-    [MODIFY] = "modify rmw",
+    MAX_TITLE_LINES = 16
 };
 
 typedef struct csv {
     mc_csv_row row;
     char commented_header[1024]; /* as NumPy writes it; used if no plain one follows */
     uint32_t title_lines;
-    size_t columns;          /* 0 before the header */
-    size_t column_of[ROLES]; /* from 1; 0 if there is none */
+    size_t columns;                 /* 0 before the header */
+    size_t column_of[MC_CSV_ROLES]; /* from 1; 0 if there is none */
 } csv;
 
-static bool is_punctuation(char c)
-{
-    return c != '\0' && !isalnum((uint8_t)c) && strchr(" _-/()[]#", c);
-}
-
-static bool same_word(const char *word, const char *text)
-{
-    for (;; word++, text++) {
-        word += *word == '-';
-        while (is_punctuation(*text)) {
-            text++;
-        }
-        if (*word == ' ' || *word == '\0') {
-            return *text == '\0';
-        }
-        if (*word != tolower((uint8_t)*text)) {
-            return false;
-        }
-    }
-}
-
-/* The index of the list that holds `text`, or `count`. */
-static size_t look_up(const char *const *lists, size_t count, const char *text)
-{
-    for (size_t i = 0; i < count; i++) {
-        for (const char *word = lists[i]; *word; word += *word == ' ') {
-            if (same_word(word, text)) {
-                return i;
-            }
-            word += strcspn(word, " ");
-        }
-    }
-    return count;
-}
-
-static size_t count_role(const csv *self, role wanted)
+static size_t count_role(const csv *self, mc_csv_role wanted)
 {
     size_t found = 0;
     for (size_t i = 0; i < mc_min(self->row.count, MC_CSV_COLUMNS); i++) {
-        found += look_up(column_names, ROLES, self->row.cells[i]) == wanted;
+        found += mc_csv_role_of(self->row.cells[i]) == wanted;
     }
     return found;
 }
@@ -111,8 +45,8 @@ static bool adopt_header(mc_reader *reader, misscast_error *error)
     self->columns = self->row.used;
     for (size_t i = 0; i < self->columns; i++) {
         const char *name = self->row.cells[i];
-        const size_t found = look_up(column_names, ROLES, name);
-        if (found == ROLES) {
+        const mc_csv_role found = mc_csv_role_of(name);
+        if (found == MC_CSV_ROLES) {
             if (*name && !mc_notes_add(&reader->stream.notes, error, "the column '%s' was ignored",
                                        mc_excerpt_of(name).text)) {
                 return false;
@@ -136,12 +70,12 @@ static bool find_delimiter(csv *self, const char *line, bool *found, misscast_er
         if (!mc_csv_row_split(&self->row, line, error)) {
             return false;
         }
-        *found = !self->row.open && count_role(self, ADDRESS) > 0;
+        *found = !self->row.open && count_role(self, MC_CSV_ADDRESS) > 0;
     }
     return true;
 }
 
-static const char *cell_of(const csv *self, role wanted)
+static const char *cell_of(const csv *self, mc_csv_role wanted)
 {
     const size_t column = self->column_of[wanted];
     return column > 0 && column <= self->row.count ? self->row.cells[column - 1] : "";
@@ -156,8 +90,8 @@ static bool read_core(mc_reader *reader, uint16_t *core, misscast_error *error)
 {
     const csv *self = reader->state;
     uint64_t number = 0;
-    if (self->column_of[CORE]) {
-        if (!whole_number(cell_of(self, CORE), "a core's number", &number, error)) {
+    if (self->column_of[MC_CSV_CORE]) {
+        if (!whole_number(cell_of(self, MC_CSV_CORE), "a core's number", &number, error)) {
             return false;
         }
         *core = (uint16_t)number;
@@ -167,9 +101,9 @@ static bool read_core(mc_reader *reader, uint16_t *core, misscast_error *error)
                          "the column 'thread'",
                          number, MISSCAST_MAX_CORES - 1);
     }
-    const char *name = cell_of(self, THREAD);
+    const char *name = cell_of(self, MC_CSV_THREAD);
     if (*name == '\0') {
-        return !self->column_of[THREAD] || MC_EXPECTED("a thread", name, error);
+        return !self->column_of[MC_CSV_THREAD] || MC_EXPECTED("a thread", name, error);
     }
     if (!whole_number(name, "a thread", &number, NULL)) {
         for (number = 0; *name; name++) {
@@ -185,13 +119,13 @@ static bool read_operation(mc_reader *reader, size_t *op, misscast_error *error)
     static const char coded[] =
         "operations were taken as 0 or false for a read, 1 or true for a write, and 2 for a fetch";
     const csv *self = reader->state;
-    if (!self->column_of[OPERATION]) {
+    if (!self->column_of[MC_CSV_OPERATION]) {
         *op = MISSCAST_READ;
         return mc_reader_note(reader, absent, error);
     }
-    const char *cell = cell_of(self, OPERATION);
-    *op = look_up(operation_names, MC_COUNT(operation_names), cell);
-    if (*op == MC_COUNT(operation_names) || *cell == '-') {
+    const char *cell = cell_of(self, MC_CSV_OPERATION);
+    *op = mc_csv_operation_of(cell);
+    if (*op == MC_CSV_OPERATIONS) {
         return MC_EXPECTED("an operation such as read, write, modify or fetch", cell, error);
     }
     const bool is_code =
@@ -203,11 +137,11 @@ static bool emit(mc_reader *reader, misscast_op op, uint64_t address, uint16_t c
                  misscast_error *error)
 {
     const csv *self = reader->state;
-    if (!self->column_of[SIZE]) {
+    if (!self->column_of[MC_CSV_SIZE]) {
         return mc_emit_unsized(reader, op, address, core, error);
     }
     uint64_t size = 0;
-    return whole_number(cell_of(self, SIZE), "a size in bytes", &size, error) &&
+    return whole_number(cell_of(self, MC_CSV_SIZE), "a size in bytes", &size, error) &&
            mc_emit(reader, op, address, size, core, error);
 }
 
@@ -227,7 +161,7 @@ static bool parse_row(mc_reader *reader, misscast_error *error)
         return MC_REJECT(error, "the row has %zu cells, and the header %zu", self->row.count,
                          self->columns);
     }
-    const char *at = cell_of(self, ADDRESS);
+    const char *at = cell_of(self, MC_CSV_ADDRESS);
     uint64_t address = 0;
     uint16_t core = 0;
     if (!mc_expect_address(reader, &at, &address, error)) {
@@ -235,11 +169,12 @@ static bool parse_row(mc_reader *reader, misscast_error *error)
     }
     if (*at) {
         return MC_EXPECTED("an address with all its digits and nothing else",
-                           cell_of(self, ADDRESS), error);
+                           cell_of(self, MC_CSV_ADDRESS), error);
     }
     return read_core(reader, &core, error) &&
-           (op != MODIFY || emit(reader, MISSCAST_READ, address, core, error)) &&
-           emit(reader, op == MODIFY ? MISSCAST_WRITE : (misscast_op)op, address, core, error);
+           (op != MC_CSV_MODIFY || emit(reader, MISSCAST_READ, address, core, error)) &&
+           emit(reader, op == MC_CSV_MODIFY ? MISSCAST_WRITE : (misscast_op)op, address, core,
+                error);
 }
 
 static bool parse_body(mc_reader *reader, const char *line, misscast_error *error)
@@ -252,8 +187,8 @@ static bool parse_body(mc_reader *reader, const char *line, misscast_error *erro
         return true;
     }
     /* Files that were joined repeat their headers. */
-    const char *address = cell_of(self, ADDRESS);
-    if (!isdigit((uint8_t)*address) && count_role(self, ADDRESS) > 0) {
+    const char *address = cell_of(self, MC_CSV_ADDRESS);
+    if (!isdigit((uint8_t)*address) && count_role(self, MC_CSV_ADDRESS) > 0) {
         return adopt_header(reader, error);
     }
     return parse_row(reader, error);
@@ -305,7 +240,7 @@ static bool parse_comment(mc_reader *reader, const char *comment, misscast_error
     if (!find_delimiter(self, comment, &found, error)) {
         return false;
     }
-    if (found && count_role(self, OPERATION) + count_role(self, SIZE) > 0 &&
+    if (found && count_role(self, MC_CSV_OPERATION) + count_role(self, MC_CSV_SIZE) > 0 &&
         strlen(comment) < sizeof self->commented_header) {
         memcpy(self->commented_header, comment, strlen(comment) + 1);
     }
@@ -336,7 +271,8 @@ MC_SCANNER const uint8_t *scan_line(const uint8_t *line, misscast_ref *ref)
 /* Only for the layout that misscast writes. */
 static void scan(mc_reader *reader)
 {
-    static const size_t own[ROLES] = {[CORE] = 1, [OPERATION] = 2, [ADDRESS] = 3, [SIZE] = 4};
+    static const size_t own[MC_CSV_ROLES] = {
+        [MC_CSV_CORE] = 1, [MC_CSV_OPERATION] = 2, [MC_CSV_ADDRESS] = 3, [MC_CSV_SIZE] = 4};
     const csv *self = reader->state;
     if (self->columns == 4 && self->row.delimiter == ',' && !self->row.open &&
         memcmp(self->column_of, own, sizeof own) == 0) {
@@ -366,11 +302,10 @@ static bool write_start(mc_writer *writer, misscast_error *error)
 
 static bool write_ref(mc_writer *writer, const misscast_ref *ref, misscast_error *error)
 {
-    const char *name = operation_names[ref->op];
     char line[64];
     char *end = mc_print_number(line, ref->core, 10);
     *end++ = ',';
-    end = mempcpy(end, name, strcspn(name, " "));
+    end = mc_csv_print_operation(end, ref->op);
     end = mc_print_number(stpcpy(end, ",0x"), ref->address, 16);
     *end++ = ',';
     end = mc_print_number(end, ref->size, 10);
