@@ -21,6 +21,7 @@ typedef struct csv {
     mc_csv_row row;
     char commented_header[1024]; /* as NumPy writes it; used if no plain one follows */
     uint32_t title_lines;
+    bool hexadecimal_name;          /* the address column is called "ea" */
     size_t columns;                 /* 0 before the header */
     size_t column_of[MC_CSV_ROLES]; /* from 1; 0 if there is none */
 } csv;
@@ -32,6 +33,17 @@ static size_t count_role(const csv *self, mc_csv_role wanted)
         found += mc_csv_role_of(self->row.cells[i]) == wanted;
     }
     return found;
+}
+
+static const char *cell_of(const csv *self, mc_csv_role wanted)
+{
+    const size_t column = self->column_of[wanted];
+    return column > 0 && column <= self->row.count ? self->row.cells[column - 1] : "";
+}
+
+static bool is_hexadecimal(const char *cell)
+{
+    return *cell && cell[strspn(cell, "0123456789abcdefABCDEF")] == '\0';
 }
 
 static bool adopt_header(mc_reader *reader, misscast_error *error)
@@ -58,6 +70,7 @@ static bool adopt_header(mc_reader *reader, misscast_error *error)
             self->column_of[found] = i + 1;
         }
     }
+    self->hexadecimal_name = is_hexadecimal(cell_of(self, MC_CSV_ADDRESS));
     return true;
 }
 
@@ -73,12 +86,6 @@ static bool find_delimiter(csv *self, const char *line, bool *found, misscast_er
         *found = !self->row.open && count_role(self, MC_CSV_ADDRESS) > 0;
     }
     return true;
-}
-
-static const char *cell_of(const csv *self, mc_csv_role wanted)
-{
-    const size_t column = self->column_of[wanted];
-    return column > 0 && column <= self->row.count ? self->row.cells[column - 1] : "";
 }
 
 static bool whole_number(const char *cell, const char *what, uint64_t *value, misscast_error *error)
@@ -177,6 +184,26 @@ static bool parse_row(mc_reader *reader, misscast_error *error)
                 error);
 }
 
+/* Files that were joined repeat their headers. But "ea" is an address as well as a name for one. */
+static bool is_header(const csv *self)
+{
+    const char *address = cell_of(self, MC_CSV_ADDRESS);
+    if (isdigit((uint8_t)*address) || count_role(self, MC_CSV_ADDRESS) == 0) {
+        return false;
+    }
+    if (!is_hexadecimal(address)) {
+        return true;
+    }
+    bool has_others = false;
+    bool names_others = false;
+    for (mc_csv_role other = MC_CSV_OPERATION; other < MC_CSV_ROLES; other++) {
+        has_others |= self->column_of[other] > 0;
+        names_others |= count_role(self, other) > 0;
+    }
+    return mc_csv_role_of(address) == MC_CSV_ADDRESS &&
+           (names_others || (self->hexadecimal_name && !has_others));
+}
+
 static bool parse_body(mc_reader *reader, const char *line, misscast_error *error)
 {
     csv *self = reader->state;
@@ -186,12 +213,7 @@ static bool parse_body(mc_reader *reader, const char *line, misscast_error *erro
     if (self->row.open || self->row.used == 0) {
         return true;
     }
-    /* Files that were joined repeat their headers. */
-    const char *address = cell_of(self, MC_CSV_ADDRESS);
-    if (!isdigit((uint8_t)*address) && count_role(self, MC_CSV_ADDRESS) > 0) {
-        return adopt_header(reader, error);
-    }
-    return parse_row(reader, error);
+    return is_header(self) ? adopt_header(reader, error) : parse_row(reader, error);
 }
 
 static bool parse_line(mc_reader *reader, const char *line, misscast_error *error)
