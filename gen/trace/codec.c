@@ -15,6 +15,8 @@ struct mc_coder {
     const mc_codec *codec;
     bool compresses;
     z_stream gzip;
+    bool gzip_ended; /* a member has, and no other has begun */
+    bool gzip_padded;
     lzma_stream xz;
     ZSTD_CCtx *zstd_packer;
     ZSTD_DCtx *zstd_unpacker;
@@ -73,8 +75,23 @@ static bool gzip_start(mc_coder *coder)
                         : inflateInit2(&coder->gzip, window));
 }
 
+/* Tapes and dd fill the last block with zeros. Between members they would stand for a lost one. */
+static bool skip_gzip_padding(mc_coder *coder, mc_flow *flow, misscast_error *error)
+{
+    size_t zeros = 0;
+    while (zeros < flow->in_size && flow->in[zeros] == 0) {
+        zeros++;
+    }
+    advance(flow, flow->in_size - zeros, flow->out_size);
+    coder->gzip_padded = flow->whole = true;
+    return flow->in_size == 0 || give_up(coder, false, "more follows its zero padding", error);
+}
+
 static bool gzip_step(mc_coder *coder, mc_flow *flow, misscast_error *error)
 {
+    if (coder->gzip_padded || (coder->gzip_ended && flow->in_size > 0 && flow->in[0] == 0)) {
+        return skip_gzip_padding(coder, flow, error);
+    }
     z_stream *gzip = &coder->gzip;
     gzip->next_in = flow->in;
     gzip->avail_in = (uInt)flow->in_size;
@@ -84,7 +101,8 @@ static bool gzip_step(mc_coder *coder, mc_flow *flow, misscast_error *error)
                                          : inflate(gzip, Z_NO_FLUSH);
     advance(flow, gzip->avail_in, gzip->avail_out);
     flow->whole = result == Z_STREAM_END;
-    if (flow->whole && !coder->compresses) {
+    coder->gzip_ended = flow->whole && !coder->compresses;
+    if (coder->gzip_ended) {
         inflateReset(gzip);
     }
     return flow->whole || result == Z_OK || result == Z_BUF_ERROR ||
@@ -103,10 +121,10 @@ static bool xz_magic(uint64_t first_bytes)
 
 static bool xz_start(mc_coder *coder)
 {
-    return LZMA_OK ==
-           (coder->compresses
-                ? lzma_easy_encoder(&coder->xz, 2, LZMA_CHECK_CRC64)
-                : lzma_stream_decoder(&coder->xz, UINT64_C(1) << WINDOW_BITS, LZMA_CONCATENATED));
+    return LZMA_OK == (coder->compresses
+                           ? lzma_easy_encoder(&coder->xz, 2, LZMA_CHECK_CRC64)
+                           : lzma_stream_decoder(&coder->xz, UINT64_C(1) << WINDOW_BITS,
+                                                 LZMA_CONCATENATED | LZMA_TELL_UNSUPPORTED_CHECK));
 }
 
 static bool xz_step(mc_coder *coder, mc_flow *flow, misscast_error *error)
@@ -121,6 +139,10 @@ static bool xz_step(mc_coder *coder, mc_flow *flow, misscast_error *error)
     flow->whole = result == LZMA_STREAM_END;
     if (result == LZMA_MEMLIMIT_ERROR) {
         return refuse_window(coder, error);
+    }
+    if (result == LZMA_UNSUPPORTED_CHECK) {
+        return MC_REJECT(error, "the xz data has a check of an unknown type, so damage would go "
+                                "unseen; unpack it into a pipe, and name - as the trace");
     }
     return flow->whole || result == LZMA_OK || result == LZMA_BUF_ERROR ||
            give_up(coder, result == LZMA_MEM_ERROR,

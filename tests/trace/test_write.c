@@ -1,7 +1,10 @@
 /* Writing, compression, and several files at once. */
 #include "tests/trace/traces.h"
 
+#include "gen/trace/bytes.h"
+
 #include <unistd.h>
+#include <zlib.h>
 
 static const char *const compressed[] = {"t.xdin.gz", "t.xdin.xz", "t.XDIN.ZST"};
 
@@ -62,6 +65,38 @@ TEST(damaged_compression_is_refused)
         assert_refused(load(scratch_bytes("flipped", bytes, size)), "data is corrupt");
         free(bytes);
     }
+    free(list.refs);
+}
+
+TEST(zeros_may_follow_the_last_gzip_member)
+{
+    const size_t padding = 100000; /* more than one read */
+    const records list = random_records(5, 30, 1);
+    size_t size = 0;
+    char *member = read_file(save(&list, "t.xdin.gz"), &size);
+    char *bytes = calloc(2 * size + padding, 1);
+    REQUIRE(bytes, "out of memory");
+    memcpy(bytes, member, size);
+    memcpy(bytes + size + padding, member, size);
+    assert_records(load(scratch_bytes("t", bytes, size + 1)), list.refs, list.count);
+    assert_records(load(scratch_bytes("t", bytes, size + padding)), list.refs, list.count);
+    assert_refused(load(scratch_bytes("t", bytes, 2 * size + padding)), "its zero padding");
+    free(bytes);
+    free(member);
+    free(list.refs);
+}
+
+TEST(an_xz_check_that_cannot_be_verified_is_refused)
+{
+    const records list = random_records(6, 30, 1);
+    size_t size = 0;
+    uint8_t *bytes = (uint8_t *)read_file(save(&list, "t.xdin.xz"), &size);
+    uint8_t *footer = bytes + size - 12;
+    bytes[7] = footer[9] = 5; /* reserved, and as long as CRC64 */
+    mc_store(bytes + 8, crc32(0, bytes + 6, 2), 4);
+    mc_store(footer, crc32(0, footer + 4, 6), 4);
+    assert_refused(load(scratch_bytes("t", bytes, size)), "a check of an unknown type");
+    free(bytes);
     free(list.refs);
 }
 
@@ -153,6 +188,8 @@ int main(void)
         cmocka_unit_test(what_is_written_reads_back),
         cmocka_unit_test(compressed_members_may_be_joined),
         cmocka_unit_test(damaged_compression_is_refused),
+        cmocka_unit_test(zeros_may_follow_the_last_gzip_member),
+        cmocka_unit_test(an_xz_check_that_cannot_be_verified_is_refused),
         cmocka_unit_test(din_takes_aligned_doubles_with_a_note),
         cmocka_unit_test(a_format_refuses_what_it_would_lose),
         cmocka_unit_test(writing_can_be_cancelled),
