@@ -109,6 +109,9 @@ static bool take_command(compactor *self, const misscast_ref *record, misscast_e
 static bool take_record(compactor *self, const misscast_ref *record, misscast_error *error)
 {
     self->records++;
+    if (record->op == MISSCAST_INSTRUCTION) {
+        return true;
+    }
     if (!mc_ref_is_valid(record)) {
         return MC_REJECT(error, "record %" PRIu64 " is not valid", self->records);
     }

@@ -95,11 +95,14 @@ static bool copy_records(mc_writer *writer, misscast_stream *stream,
         if (!misscast_stream_read(stream, &batch, error)) {
             return false;
         }
-        for (size_t i = 0; i < batch.count; i++, writer->records++) {
-            if (batch.refs[i].op != MISSCAST_INSTRUCTION &&
-                !writer->format->write(writer, &batch.refs[i], error)) {
+        for (size_t i = 0; i < batch.count; i++) {
+            if (batch.refs[i].op == MISSCAST_INSTRUCTION) {
+                continue;
+            }
+            if (!writer->format->write(writer, &batch.refs[i], error)) {
                 return false;
             }
+            writer->records++;
         }
     } while (batch.count > 0);
     return (writer->records > 0 && writer->offset > 0) ||

@@ -138,6 +138,28 @@ TEST(a_format_refuses_what_it_would_lose)
     assert_refused(convert("r 0 4\nr\n", "b.mct", NULL, NULL), "from:2:");
 }
 
+TEST(names_of_instructions_are_left_out)
+{
+    const char *from = scratch_text("from", "0x401: W 0x10 8\n0x405: R 0x100 4\n#eof\n");
+    const char *to = scratch_path("named.mct");
+    const misscast_trace_options options = {.instructions = true};
+    for (int compacts = 0; compacts < 2; compacts++) {
+        records got = {0};
+        misscast_stream *source = misscast_trace_open(&from, 1, &options, &got.error);
+        ASSERT_OK(source, got.error);
+        misscast_stream *compacted = compacts ? misscast_compact(source, NULL, NULL, NULL) : NULL;
+        ASSERT_OK(misscast_trace_write(compacts ? compacted : source, to, NULL, NULL, &got.error),
+                  got.error);
+        misscast_stream_close(compacted);
+        misscast_stream_close(source);
+        misscast_stream *written = misscast_trace_open(&to, 1, NULL, &got.error);
+        ASSERT_OK(written, got.error);
+        misscast_stream_allow_compacted(written);
+        drain(written, &got);
+        assert_reads(got, "w10,8 r100,4", NULL);
+    }
+}
+
 static bool refuse_to_go_on(void *context, double done, uint64_t count)
 {
     (void)context, (void)done, (void)count;
@@ -192,6 +214,7 @@ int main(void)
         cmocka_unit_test(an_xz_check_that_cannot_be_verified_is_refused),
         cmocka_unit_test(din_takes_aligned_doubles_with_a_note),
         cmocka_unit_test(a_format_refuses_what_it_would_lose),
+        cmocka_unit_test(names_of_instructions_are_left_out),
         cmocka_unit_test(writing_can_be_cancelled),
         cmocka_unit_test(files_feed_cores_in_turn),
         cmocka_unit_test(files_meet_at_their_barriers),
