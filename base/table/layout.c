@@ -48,10 +48,10 @@ static size_t usual_width(const mc_records *records, size_t sample)
 {
     size_t usual = 0;
     for (size_t i = 0; i < sample; i++) {
-        const size_t width = mc_row_width(&records->rows[i]);
+        const size_t width = mc_cells_in_use(&records->rows[i]);
         size_t reaching = 0;
         for (size_t j = 0; j < sample; j++) {
-            reaching += mc_row_width(&records->rows[j]) >= width;
+            reaching += mc_cells_in_use(&records->rows[j]) >= width;
         }
         usual = 2 * reaching >= sample ? mc_max(usual, width) : usual;
     }
@@ -63,7 +63,7 @@ static size_t guessed_header(const mc_records *records)
     const size_t sample = mc_min(records->count, SAMPLE_ROWS);
     const size_t usual = usual_width(records, sample);
     size_t figures = 0;
-    while (figures < sample && (mc_row_width(&records->rows[figures]) < usual ||
+    while (figures < sample && (mc_cells_in_use(&records->rows[figures]) < usual ||
                                 count_cells(&records->rows[figures], mc_cell_is_number) == 0)) {
         figures++;
     }
@@ -91,14 +91,14 @@ static size_t find_header(const mc_records *records, const char *const *marks)
 
 static bool fits(const mc_dataset_row *row, size_t columns)
 {
-    return row->count >= columns && mc_row_width(row) <= columns;
+    return row->count >= columns && mc_cells_in_use(row) <= columns;
 }
 
 /* How much like a table the records are. */
 static size_t score(const mc_records *records, const char *const *marks)
 {
     const size_t header = find_header(records, marks);
-    const size_t columns = header < records->count ? mc_row_width(&records->rows[header]) : 0;
+    const size_t columns = header < records->count ? mc_cells_in_use(&records->rows[header]) : 0;
     size_t points = 0;
     for (size_t i = header; i < records->count; i++) {
         const mc_dataset_row *row = &records->rows[i];
@@ -144,7 +144,7 @@ static bool take_declared_delimiter(const char **text, char *delimiter)
 
 static bool name_columns(mc_dataset *table, misscast_error *error)
 {
-    const size_t count = mc_row_width(&table->header);
+    const size_t count = mc_cells_in_use(&table->header);
     if (count > MOST_COLUMNS) {
         return MC_REJECT(error, "%s:%zu: more than the limit of %d columns", table->name,
                          table->header.line, MOST_COLUMNS);

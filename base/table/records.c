@@ -24,7 +24,7 @@ void mc_row_free(mc_dataset_row *row)
     *row = (mc_dataset_row){0};
 }
 
-size_t mc_row_width(const mc_dataset_row *row)
+size_t mc_cells_in_use(const mc_dataset_row *row)
 {
     size_t width = row->count;
     while (width > 0 && row->cells[width - 1][0] == '\0') {
@@ -74,7 +74,7 @@ static bool is_comment(const char *line, char delimiter)
 
 static bool keep_row(splitter *self, mc_records *records)
 {
-    const size_t width = mc_row_width(&self->row);
+    const size_t width = mc_cells_in_use(&self->row);
     self->capacity = 0;
     /* A spreadsheet saves a comment as a quoted cell. */
     if (width == 0 || (width == 1 && is_comment(self->row.cells[0], '\n'))) {

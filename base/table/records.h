@@ -21,7 +21,7 @@ void mc_records_free(mc_records *records);
 void mc_row_free(mc_dataset_row *row);
 
 /* Cells up to the last that is not empty. */
-size_t mc_row_width(const mc_dataset_row *row);
+size_t mc_cells_in_use(const mc_dataset_row *row);
 
 /* Sets each column's decimal mark. */
 void mc_dataset_weigh_decimals(mc_dataset *table);

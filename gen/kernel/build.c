@@ -1,6 +1,7 @@
 #include "gen/kernel/build.h"
 
 #include "base/integer.h"
+#include "base/text.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,6 +11,7 @@
 enum {
     BLOCK_BYTES = 16 << 10,
     MOST_BYTES = 512 << 20,
+    MOST_SOURCE_BYTES = 16 << 20,
     FIRST_CAPACITY = 4,
     MOST_NESTING = 1000
 };
@@ -72,6 +74,30 @@ char *mc_keep_format(mc_build *build, const char *format, ...)
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     return mc_keep_text(build, text, strlen(text));
+}
+
+const char *mc_adopt_text(mc_build *build, char *text)
+{
+    if (!text) {
+        mc_escape(build);
+    }
+    jmp_buf *outer = build->escape;
+    jmp_buf escape;
+    build->escape = &escape;
+    if (setjmp(escape) != 0) {
+        free(text);
+        build->escape = outer;
+        mc_escape(build);
+    }
+    const char *kept = mc_keep_text(build, text, strlen(text));
+    build->escape = outer;
+    free(text);
+    return kept;
+}
+
+const char *mc_load_source(mc_build *build, const char *path)
+{
+    return mc_adopt_text(build, mc_text_load(path, MOST_SOURCE_BYTES, &build->error));
 }
 
 void mc_arena_free(mc_arena *arena)

@@ -45,6 +45,11 @@ void *mc_extend(mc_build *build, mc_arena *arena, void *items, size_t count, siz
 
 char *mc_keep_text(mc_build *build, const char *text, size_t length);
 char *mc_keep_format(mc_build *build, const char *format, ...) MC_PRINTF(2, 3);
+/* The decoded text of a file, which the kernel keeps. */
+const char *mc_load_source(mc_build *build, const char *path);
+
+/* Moves text from the heap to the kernel. NULL stands for the error that `build` holds. */
+const char *mc_adopt_text(mc_build *build, char *text);
 void mc_arena_free(mc_arena *arena);
 
 /* Leaves with the error that `build` holds. */

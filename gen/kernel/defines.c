@@ -6,31 +6,6 @@
 #include "base/text.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-
-const char *mc_adopt_text(mc_build *build, char *text)
-{
-    if (!text) {
-        mc_escape(build);
-    }
-    jmp_buf *outer = build->escape;
-    jmp_buf escape;
-    build->escape = &escape;
-    if (setjmp(escape) != 0) {
-        free(text);
-        build->escape = outer;
-        mc_escape(build);
-    }
-    const char *kept = mc_keep_text(build, text, strlen(text));
-    build->escape = outer;
-    free(text);
-    return kept;
-}
-
-const char *mc_load_source(mc_build *build, const char *path)
-{
-    return mc_adopt_text(build, mc_text_load(path, MC_MOST_SOURCE_BYTES, &build->error));
-}
 
 /* Whether the source declares or assigns `name`, where a macro's value could not stand. */
 static bool is_variable(const mc_tokens *source, const mc_token *name)

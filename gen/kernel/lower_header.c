@@ -1,39 +1,28 @@
 /* From the three clauses of a for loop to its number of trips. */
 #include "gen/kernel/lowering.h"
+#include "gen/kernel/visit.h"
 
 #include "base/integer.h"
 
 static const char endless[] = "this loop does not end, or its counter overflows";
 
-static void forget_assigned(mc_lowering *lower, const mc_expr *expr)
+static void forget_target(void *context, const mc_expr *expr)
 {
-    if (!expr) {
-        return;
-    }
-    if (expr->kind == MC_EXPR_ASSIGN && expr->operands[0]->kind == MC_EXPR_VARIABLE) {
-        const mc_variable *variable = expr->operands[0]->variable;
+    const mc_lowering *lower = context;
+    const mc_variable *variable = mc_assigned_scalar(expr);
+    if (variable) {
         lower->values[variable->index] = (mc_symbolic){.mystery = MC_CARRIED, .variable = variable};
-    }
-    mc_forget_changed(lower, expr->body);
-    for (uint32_t i = 0; i < expr->count; i++) {
-        forget_assigned(lower, expr->operands[i]);
     }
 }
 
-static void forget_in(mc_lowering *lower, const mc_stmt *stmt)
+static void forget_assigned(mc_lowering *lower, const mc_expr *expr)
 {
-    forget_assigned(lower, stmt->value);
-    forget_assigned(lower, stmt->step);
-    mc_forget_changed(lower, stmt->start);
-    mc_forget_changed(lower, stmt->body);
-    mc_forget_changed(lower, stmt->otherwise);
+    mc_visit_expression(&(mc_visitor){.expression = forget_target, .context = lower}, expr);
 }
 
 void mc_forget_changed(mc_lowering *lower, const mc_stmt *list)
 {
-    for (; list; list = list->next) {
-        forget_in(lower, list);
-    }
+    mc_visit_list(&(mc_visitor){.expression = forget_target, .context = lower}, list);
 }
 
 static bool is_variable(const mc_expr *expr, const mc_variable *variable)
@@ -244,8 +233,7 @@ static const mc_term *shifting_trips(mc_lowering *lower, const mc_induction *ind
 
 static void add_induction(mc_lowering *lower, mc_header *header, const mc_expr *advance)
 {
-    if (advance->kind != MC_EXPR_ASSIGN || advance->operands[0]->kind != MC_EXPR_VARIABLE ||
-        advance->type.kind != MC_TYPE_INTEGER) {
+    if (!mc_assigned_scalar(advance) || advance->type.kind != MC_TYPE_INTEGER) {
         mc_refuse(lower->build, advance->place,
                   "a loop's third clause must advance an integer counter, as in i++");
     }

@@ -4,10 +4,6 @@
 
 #include "gen/kernel/token.h"
 
-enum {
-    MC_MOST_SOURCE_BYTES = 16 << 20
-};
-
 /* Predefined, since sources keep their pragmas behind it. */
 #define MC_OPENMP "_OPENMP"
 #define MC_OPENMP_VERSION "201511"
@@ -50,11 +46,5 @@ void mc_check_defines(mc_build *build, mc_defines *defines, const mc_tokens *sou
 /* The system preprocessor's output, with its line markers and its #define lines. */
 const char *mc_run_preprocessor(mc_build *build, const char *path, const char *text,
                                 const mc_defines *defines);
-
-/* The decoded text of a file, which the kernel keeps. */
-const char *mc_load_source(mc_build *build, const char *path);
-
-/* Moves text from the heap to the kernel. NULL stands for the error that `build` holds. */
-const char *mc_adopt_text(mc_build *build, char *text);
 
 #endif

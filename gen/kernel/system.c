@@ -2,8 +2,6 @@
  * so no pipe can fill up. */
 #include "gen/kernel/preprocess.h"
 
-#include "base/text.h"
-
 #include <errno.h>
 #include <spawn.h>
 #include <stdlib.h>

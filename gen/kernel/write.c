@@ -15,7 +15,7 @@ static const char preamble[] =
     "    long double _Complex: (double)(x), default: x)))\n"
     "#define FENCE() __asm__ volatile(\"\" : : : \"memory\")\n";
 
-void mc_write_line(const mc_writer *writer, const char *format, ...)
+void mc_write_line(const mc_c_writer *writer, const char *format, ...)
 {
     fprintf(writer->file, "\n%*s", (int)(4 * writer->depth), "");
     va_list arguments;
@@ -24,7 +24,7 @@ void mc_write_line(const mc_writer *writer, const char *format, ...)
     va_end(arguments);
 }
 
-static void write_block(mc_writer *writer, const mc_stmt *list)
+static void write_block(mc_c_writer *writer, const mc_stmt *list)
 {
     fputs(" {", writer->file);
     writer->depth++;
@@ -33,7 +33,7 @@ static void write_block(mc_writer *writer, const mc_stmt *list)
     mc_write_line(writer, "}");
 }
 
-void mc_write_loop_body(mc_writer *writer, const mc_stmt *loop)
+void mc_write_loop_body(mc_c_writer *writer, const mc_stmt *loop)
 {
     write_block(writer, loop->body);
     mc_mark_assigned(writer, loop->body, NULL);
@@ -41,7 +41,7 @@ void mc_write_loop_body(mc_writer *writer, const mc_stmt *loop)
     mc_write_line(writer, "FENCE();");
 }
 
-static void write_loop(mc_writer *writer, const mc_stmt *loop)
+static void write_loop(mc_c_writer *writer, const mc_stmt *loop)
 {
     for (size_t i = 0; writer->cores > 1 && i < writer->kernel->splits.count; i++) {
         if (writer->kernel->splits.items[i].loop == loop) {
@@ -62,7 +62,7 @@ static void write_loop(mc_writer *writer, const mc_stmt *loop)
     mc_write_loop_body(writer, loop);
 }
 
-static void write_value(mc_writer *writer, const mc_variable *variable, const mc_expr *value)
+static void write_value(mc_c_writer *writer, const mc_variable *variable, const mc_expr *value)
 {
     if (value && variable->rank == 0) {
         mc_write_line(writer, "%s", "");
@@ -73,7 +73,7 @@ static void write_value(mc_writer *writer, const mc_variable *variable, const mc
     }
 }
 
-static void write_statement(mc_writer *writer, const mc_stmt *stmt)
+static void write_statement(mc_c_writer *writer, const mc_stmt *stmt)
 {
     switch (stmt->kind) {
     case MC_STMT_EXPRESSION:
@@ -104,7 +104,7 @@ static void write_statement(mc_writer *writer, const mc_stmt *stmt)
     }
 }
 
-void mc_write_list(mc_writer *writer, const mc_stmt *list)
+void mc_write_list(mc_c_writer *writer, const mc_stmt *list)
 {
     for (; list; list = list->next) {
         write_statement(writer, list);
@@ -134,7 +134,7 @@ mc_type mc_element_type(const misscast_kernel *kernel, const misscast_kernel_arr
 }
 
 /* As members of one structure the arrays keep their distances, and are known not to overlap. */
-static void write_arrays(const mc_writer *writer)
+static void write_arrays(const mc_c_writer *writer)
 {
     const misscast_kernel *kernel = writer->kernel;
     bool packed = false;
@@ -159,7 +159,7 @@ static void write_arrays(const mc_writer *writer)
     fprintf(writer->file, "} %sarrays;\n", packed ? "__attribute__((packed)) " : "");
 }
 
-static void meet(mc_writer *writer, const mc_variable *variable)
+static void meet(mc_c_writer *writer, const mc_variable *variable)
 {
     if (variable && variable->rank == 0 && !writer->scalars[variable->index].variable) {
         writer->scalars[variable->index] =
@@ -169,7 +169,7 @@ static void meet(mc_writer *writer, const mc_variable *variable)
 
 static void meet_declaration(void *context, const mc_stmt *stmt)
 {
-    mc_writer *writer = context;
+    mc_c_writer *writer = context;
     meet(writer, stmt->variable);
     if (stmt->variable) {
         writer->scalars[stmt->variable->index].declared = true;
@@ -182,7 +182,7 @@ static void meet_expression(void *context, const mc_expr *expr)
     meet(context, expr->variable);
 }
 
-static bool is_real(const mc_writer *writer, const mc_expr *expr)
+static bool is_real(const mc_c_writer *writer, const mc_expr *expr)
 {
     if (expr->kind == MC_EXPR_VARIABLE) {
         return !mc_is_integer(writer->scalars[expr->variable->index].type);
@@ -195,14 +195,14 @@ static bool is_real(const mc_writer *writer, const mc_expr *expr)
 /* The parser takes a fragment's undeclared names for integers, but a sum of reals is none. */
 static void infer_type(void *context, const mc_expr *expr)
 {
-    const mc_writer *writer = context;
+    const mc_c_writer *writer = context;
     const mc_variable *target = mc_assigned_scalar(expr);
     if (target && !writer->scalars[target->index].declared && is_real(writer, expr->operands[1])) {
         writer->scalars[target->index].type = MC_DOUBLE;
     }
 }
 
-static void find_scalars(mc_writer *writer)
+static void find_scalars(mc_c_writer *writer)
 {
     const mc_syntax *syntax = &writer->kernel->syntax;
     const mc_visitor visitor = {meet_declaration, meet_expression, writer};
@@ -214,14 +214,14 @@ static void find_scalars(mc_writer *writer)
     mc_visit_list(&(mc_visitor){.expression = infer_type, .context = writer}, syntax->region);
 }
 
-static void mark_all(const mc_writer *writer)
+static void mark_all(const mc_c_writer *writer)
 {
     for (uint32_t i = 0; i < writer->kernel->syntax.variable_count; i++) {
         writer->scalars[i].marked = writer->scalars[i].variable != NULL;
     }
 }
 
-static void write_shares(mc_writer *writer)
+static void write_shares(mc_c_writer *writer)
 {
     fprintf(writer->file, "\nenum { CORES = %" PRIu32 " };\nstruct frame {", writer->cores);
     writer->depth = 1;
@@ -245,7 +245,7 @@ static void note_element(void *context, const mc_expr *expr)
 }
 
 /* What comes before the region makes no references. */
-static void write_prologue(mc_writer *writer)
+static void write_prologue(mc_c_writer *writer)
 {
     for (const mc_stmt *stmt = writer->kernel->syntax.prologue; stmt; stmt = stmt->next) {
         bool reads = false;
@@ -259,7 +259,7 @@ static void write_prologue(mc_writer *writer)
     }
 }
 
-static void write_nest(mc_writer *writer, bool forks)
+static void write_nest(mc_c_writer *writer, bool forks)
 {
     const mc_syntax *syntax = &writer->kernel->syntax;
     fputs("\ndouble " MC_NEST_NAME "(void *base, void (*fork)(void *, void (*)(void *, unsigned), "
@@ -289,7 +289,7 @@ static void write_nest(mc_writer *writer, bool forks)
 char *mc_kernel_write(const misscast_kernel *kernel, uint32_t cores, bool relaxed,
                       misscast_error *error)
 {
-    mc_writer writer = {.kernel = kernel, .cores = cores, .relaxed = relaxed};
+    mc_c_writer writer = {.kernel = kernel, .cores = cores, .relaxed = relaxed};
     writer.scalars = calloc((size_t)kernel->syntax.variable_count + 1, sizeof *writer.scalars);
     mc_buffer buffer;
     if (!(writer.scalars || MC_NO_MEMORY(error)) || !mc_buffer_open(&buffer, error)) {

@@ -52,7 +52,7 @@ const char *mc_type_name(mc_type type)
 }
 
 /* Scopes are flattened, so the index keeps names apart. */
-void mc_write_name(const mc_writer *writer, const mc_variable *variable)
+void mc_write_name(const mc_c_writer *writer, const mc_variable *variable)
 {
     fprintf(writer->file, "%s_%" PRIu32, variable->name, variable->index);
 }
@@ -69,7 +69,7 @@ static bool has_effects(const mc_expr *expr)
     return found;
 }
 
-static void write_between(mc_writer *writer, const char *before, const mc_expr *expr,
+static void write_between(mc_c_writer *writer, const char *before, const mc_expr *expr,
                           const char *after)
 {
     fputs(before, writer->file);
@@ -78,7 +78,7 @@ static void write_between(mc_writer *writer, const char *before, const mc_expr *
 }
 
 /* Opens a statement expression that holds the operands in t<result>, t<result + 1> and so on. */
-static uint32_t hold(mc_writer *writer, const mc_expr *const *operands, uint32_t count)
+static uint32_t hold(mc_c_writer *writer, const mc_expr *const *operands, uint32_t count)
 {
     const uint32_t first = writer->temporaries;
     writer->temporaries += count;
@@ -92,7 +92,7 @@ static uint32_t hold(mc_writer *writer, const mc_expr *const *operands, uint32_t
 
 /* gcc works a volatile element's subscripts out anew in each iteration, but steps a byte address as
  * it would in the user's own code. */
-static void write_by_bytes(mc_writer *writer, const mc_expr *expr, size_t index)
+static void write_by_bytes(mc_c_writer *writer, const mc_expr *expr, size_t index)
 {
     const misscast_kernel_array *array = &writer->kernel->arrays.items[index];
     fprintf(writer->file, "(*(volatile %s *)((volatile char *)m->%s_%zu", mc_type_name(expr->type),
@@ -106,7 +106,7 @@ static void write_by_bytes(mc_writer *writer, const mc_expr *expr, size_t index)
     fputs("))", writer->file);
 }
 
-static void write_place(mc_writer *writer, const mc_expr *expr)
+static void write_place(mc_c_writer *writer, const mc_expr *expr)
 {
     if (expr->kind == MC_EXPR_VARIABLE) {
         mc_write_name(writer, expr->variable);
@@ -139,7 +139,7 @@ static bool is_sign(const mc_expr *expr)
            left->place.line == expr->place.line && left->place.column == expr->place.column;
 }
 
-static void write_binary(mc_writer *writer, const mc_expr *expr)
+static void write_binary(mc_c_writer *writer, const mc_expr *expr)
 {
     const char *sign = signs[expr->op];
     if (expr->op == MC_OP_MIN || expr->op == MC_OP_MAX) {
@@ -158,7 +158,7 @@ static void write_binary(mc_writer *writer, const mc_expr *expr)
     }
 }
 
-static void write_assignment(mc_writer *writer, const mc_expr *expr)
+static void write_assignment(mc_c_writer *writer, const mc_expr *expr)
 {
     const mc_expr *target = expr->operands[0];
     if (!expr->postfix && target->kind == MC_EXPR_ELEMENT && has_effects(expr->operands[1])) {
@@ -177,7 +177,7 @@ static void write_assignment(mc_writer *writer, const mc_expr *expr)
     }
 }
 
-static void write_call(mc_writer *writer, const mc_expr *expr)
+static void write_call(mc_c_writer *writer, const mc_expr *expr)
 {
     const uint32_t first = hold(writer, expr->operands, expr->count);
     fprintf(writer->file, "__builtin_%s(", expr->text);
@@ -187,7 +187,7 @@ static void write_call(mc_writer *writer, const mc_expr *expr)
     fputs("); })", writer->file);
 }
 
-static void write_inline(mc_writer *writer, const mc_expr *expr)
+static void write_inline(mc_c_writer *writer, const mc_expr *expr)
 {
     fputs("({", writer->file);
     writer->depth++;
@@ -199,7 +199,7 @@ static void write_inline(mc_writer *writer, const mc_expr *expr)
     writer->depth--;
 }
 
-void mc_write_expression(mc_writer *writer, const mc_expr *expr)
+void mc_write_expression(mc_c_writer *writer, const mc_expr *expr)
 {
     FILE *file = writer->file;
     switch (expr->kind) {

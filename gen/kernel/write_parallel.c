@@ -11,7 +11,7 @@ typedef struct joined {
     size_t number; /* among the kernel's parallel loops */
 } joined;
 
-static joined join(const mc_writer *writer, const mc_split *split)
+static joined join(const mc_c_writer *writer, const mc_split *split)
 {
     joined all = {{split->loop}, 1, (size_t)(split - writer->kernel->splits.items)};
     for (; all.count < split->count; all.count++) {
@@ -24,20 +24,20 @@ static joined join(const mc_writer *writer, const mc_split *split)
     return all;
 }
 
-static void restore_counters(mc_writer *writer, const mc_stmt *loop)
+static void restore_counters(mc_c_writer *writer, const mc_stmt *loop)
 {
     mc_mark_assigned(writer, NULL, loop->step);
     mc_write_marked(writer, "@ = f->@;");
 }
 
-static void write_steps(mc_writer *writer, const mc_stmt *loop, const char *count)
+static void write_steps(mc_c_writer *writer, const mc_stmt *loop, const char *count)
 {
     mc_write_line(writer, "for (long n = %s; n > 0; n--) ", count);
     mc_write_expression(writer, loop->step);
     fputs(";", writer->file);
 }
 
-static void write_run(mc_writer *writer, const joined *all)
+static void write_run(mc_c_writer *writer, const joined *all)
 {
     const mc_stmt *inner = all->loops[all->count - 1];
     mc_write_line(writer, "long rest = at, run = end - at;");
@@ -62,7 +62,7 @@ static void write_run(mc_writer *writer, const joined *all)
     mc_write_loop_body(writer, inner);
 }
 
-void mc_write_share(mc_writer *writer, const mc_split *split)
+void mc_write_share(mc_c_writer *writer, const mc_split *split)
 {
     const mc_stmt *loop = split->loop;
     const joined all = join(writer, split);
@@ -94,7 +94,7 @@ void mc_write_share(mc_writer *writer, const mc_split *split)
 }
 
 /* Compilers count the trips of `i < n; i += step` by running them, unless the step is 1. */
-static bool write_trips_by_division(mc_writer *writer, const mc_stmt *loop, uint32_t level)
+static bool write_trips_by_division(mc_c_writer *writer, const mc_stmt *loop, uint32_t level)
 {
     const mc_expr *test = loop->value;
     const mc_variable *counter = mc_assigned_scalar(loop->step);
@@ -115,7 +115,7 @@ static bool write_trips_by_division(mc_writer *writer, const mc_stmt *loop, uint
     return true;
 }
 
-static void write_trips(mc_writer *writer, const mc_stmt *loop, uint32_t level)
+static void write_trips(mc_c_writer *writer, const mc_stmt *loop, uint32_t level)
 {
     mc_write_line(writer, "f->trips[%u] = 0;", level);
     if (!write_trips_by_division(writer, loop, level)) {
@@ -129,7 +129,7 @@ static void write_trips(mc_writer *writer, const mc_stmt *loop, uint32_t level)
     mc_write_line(writer, "f->total *= f->trips[%u];", level);
 }
 
-void mc_write_fork(mc_writer *writer, const mc_split *split)
+void mc_write_fork(mc_c_writer *writer, const mc_split *split)
 {
     const mc_stmt *loop = split->loop;
     const joined all = join(writer, split);

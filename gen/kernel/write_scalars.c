@@ -1,52 +1,10 @@
-/* Walking the syntax tree, to find which scalars a part of it uses. */
+/* Which scalars a part of the syntax tree uses, and a line of C for each. */
 #include "gen/kernel/writer.h"
-
-void mc_visit_expression(const mc_visitor *visitor, const mc_expr *expr)
-{
-    if (!expr) {
-        return;
-    }
-    if (visitor->expression) {
-        visitor->expression(visitor->context, expr);
-    }
-    mc_visit_list(visitor, expr->body);
-    for (uint32_t i = 0; i < expr->count; i++) {
-        mc_visit_expression(visitor, expr->operands[i]);
-    }
-}
-
-static void visit_statement(const mc_visitor *visitor, const mc_stmt *stmt)
-{
-    if (visitor->statement) {
-        visitor->statement(visitor->context, stmt);
-    }
-    mc_visit_expression(visitor, stmt->kind == MC_STMT_DECLARE ? stmt->variable->given : NULL);
-    mc_visit_expression(visitor, stmt->sharing.chunk);
-    mc_visit_list(visitor, stmt->start);
-    mc_visit_expression(visitor, stmt->value);
-    mc_visit_expression(visitor, stmt->step);
-    mc_visit_list(visitor, stmt->body);
-    mc_visit_list(visitor, stmt->otherwise);
-}
-
-void mc_visit_list(const mc_visitor *visitor, const mc_stmt *list)
-{
-    for (; list; list = list->next) {
-        visit_statement(visitor, list);
-    }
-}
-
-const mc_variable *mc_assigned_scalar(const mc_expr *expr)
-{
-    return expr->kind == MC_EXPR_ASSIGN && expr->operands[0]->kind == MC_EXPR_VARIABLE
-               ? expr->operands[0]->variable
-               : NULL;
-}
 
 static void set_mark(void *context, const mc_variable *variable, bool marked)
 {
     if (variable && variable->rank == 0) {
-        ((mc_writer *)context)->scalars[variable->index].marked = marked;
+        ((mc_c_writer *)context)->scalars[variable->index].marked = marked;
     }
 }
 
@@ -75,20 +33,20 @@ static void unmark_counters(void *context, const mc_stmt *stmt)
     mc_visit_expression(&(mc_visitor){.expression = unmark_target, .context = context}, stmt->step);
 }
 
-static void clear_marks(const mc_writer *writer)
+static void clear_marks(const mc_c_writer *writer)
 {
     for (uint32_t i = 0; i < writer->kernel->syntax.variable_count; i++) {
         writer->scalars[i].marked = false;
     }
 }
 
-void mc_mark_mentioned(mc_writer *writer, const mc_stmt *stmt)
+void mc_mark_mentioned(mc_c_writer *writer, const mc_stmt *stmt)
 {
     clear_marks(writer);
-    visit_statement(&(mc_visitor){mark_declared, mark_named, writer}, stmt);
+    mc_visit_statement(&(mc_visitor){mark_declared, mark_named, writer}, stmt);
 }
 
-void mc_mark_assigned(mc_writer *writer, const mc_stmt *list, const mc_expr *expr)
+void mc_mark_assigned(mc_c_writer *writer, const mc_stmt *list, const mc_expr *expr)
 {
     const mc_visitor targets = {.expression = mark_target, .context = writer};
     clear_marks(writer);
@@ -97,7 +55,7 @@ void mc_mark_assigned(mc_writer *writer, const mc_stmt *list, const mc_expr *exp
     mc_visit_expression(&targets, expr);
 }
 
-void mc_write_marked(const mc_writer *writer, const char *pattern)
+void mc_write_marked(const mc_c_writer *writer, const char *pattern)
 {
     for (uint32_t i = 0; i < writer->kernel->syntax.variable_count; i++) {
         const mc_scalar *scalar = &writer->scalars[i];

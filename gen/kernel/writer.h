@@ -3,22 +3,10 @@
 #define MC_GEN_KERNEL_WRITER_H
 
 #include "gen/kernel/plan.h"
+#include "gen/kernel/visit.h"
 #include "gen/kernel/write.h"
 
 #include <stdio.h>
-
-/* A walk over statements and expressions, parents first. Either callback may be NULL. */
-typedef struct mc_visitor {
-    void (*statement)(void *context, const mc_stmt *stmt);
-    void (*expression)(void *context, const mc_expr *expr);
-    void *context;
-} mc_visitor;
-
-void mc_visit_expression(const mc_visitor *visitor, const mc_expr *expr);
-void mc_visit_list(const mc_visitor *visitor, const mc_stmt *list);
-
-/* The scalar that `expr` itself assigns; NULL if there is none. */
-const mc_variable *mc_assigned_scalar(const mc_expr *expr);
 
 typedef struct mc_scalar {
     const mc_variable *variable; /* NULL for an array */
@@ -28,7 +16,7 @@ typedef struct mc_scalar {
     bool marked; /* by the latest mc_mark_* */
 } mc_scalar;
 
-typedef struct mc_writer {
+typedef struct mc_c_writer {
     FILE *file;
     const misscast_kernel *kernel;
     uint32_t cores;
@@ -36,29 +24,29 @@ typedef struct mc_writer {
     mc_scalar *scalars; /* by the variables' indices */
     uint32_t depth;
     uint32_t temporaries;
-} mc_writer;
+} mc_c_writer;
 
 /* Starts a line at the present depth. */
-void mc_write_line(const mc_writer *writer, const char *format, ...) MC_PRINTF(2, 3);
+void mc_write_line(const mc_c_writer *writer, const char *format, ...) MC_PRINTF(2, 3);
 
 const char *mc_type_name(mc_type type);
-void mc_write_name(const mc_writer *writer, const mc_variable *variable);
-void mc_write_expression(mc_writer *writer, const mc_expr *expr);
-void mc_write_list(mc_writer *writer, const mc_stmt *list);
+void mc_write_name(const mc_c_writer *writer, const mc_variable *variable);
+void mc_write_expression(mc_c_writer *writer, const mc_expr *expr);
+void mc_write_list(mc_c_writer *writer, const mc_stmt *list);
 
 /* A line for each marked scalar. In `pattern`, '@' is its name and '#' its type. */
-void mc_write_marked(const mc_writer *writer, const char *pattern);
+void mc_write_marked(const mc_c_writer *writer, const char *pattern);
 
 /* These first clear all marks. The second takes what `list` and `expr` assign, counters apart. */
-void mc_mark_mentioned(mc_writer *writer, const mc_stmt *stmt);
-void mc_mark_assigned(mc_writer *writer, const mc_stmt *list, const mc_expr *expr);
+void mc_mark_mentioned(mc_c_writer *writer, const mc_stmt *stmt);
+void mc_mark_assigned(mc_c_writer *writer, const mc_stmt *list, const mc_expr *expr);
 
 /* The braces of a loop, from the opening one. */
-void mc_write_loop_body(mc_writer *writer, const mc_stmt *loop);
+void mc_write_loop_body(mc_c_writer *writer, const mc_stmt *loop);
 
 /* The function that runs one core's share of a parallel loop, and the code that starts them all. */
-void mc_write_share(mc_writer *writer, const mc_split *split);
-void mc_write_fork(mc_writer *writer, const mc_split *split);
+void mc_write_share(mc_c_writer *writer, const mc_split *split);
+void mc_write_fork(mc_c_writer *writer, const mc_split *split);
 
 /* Each element is then written as the first of a row. */
 static inline bool mc_spreads_elements(const misscast_kernel_array *array)
