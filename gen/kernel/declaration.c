@@ -113,12 +113,33 @@ static mc_type tagged_type(mc_parser *parser, mc_stmt_list *list)
     return is_enum ? MC_INT : (mc_type){.kind = MC_TYPE_OTHER};
 }
 
+/* What stands in brackets, as in _Alignas(double), does not count. */
 static bool has_word(const mc_token *first, const mc_token *end, const char *words)
 {
-    while (first < end && !mc_is_one_of(first, words)) {
-        first++;
+    for (int depth = 0; first < end; first++) {
+        depth += mc_is_one_of(first, "( {") - mc_is_one_of(first, ") }");
+        if (depth == 0 && mc_is_one_of(first, words)) {
+            return true;
+        }
     }
-    return first < end;
+    return false;
+}
+
+/* Whether an attribute gives the type another size than its words say. */
+static bool is_resized(const mc_parser *parser, const mc_token *first)
+{
+    static const char resizing[] =
+        "vector_size __vector_size__ ext_vector_type __ext_vector_type__ "
+        "mode __mode__";
+    for (; first < parser->at; first++) {
+        const mc_token *end = mc_is(first, "__attribute__") ? mc_skip(parser, first + 1) : first;
+        for (const mc_token *at = first; at < end; at++) {
+            if (mc_is_one_of(at, resizing) && mc_is(at + 1, "(")) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 static mc_type basic_type(const mc_token *first, const mc_token *end)
@@ -172,6 +193,9 @@ static specifiers read_specifiers(mc_parser *parser, mc_stmt_list *list)
     } else if (!other) {
         mc_expected(parser, "a type");
     }
+    if (is_resized(parser, first)) {
+        result.shape.type = (mc_type){.kind = MC_TYPE_OTHER};
+    }
     result.is_typedef = has_word(first, parser->at, "typedef");
     result.is_static = has_word(first, parser->at, "static");
     result.is_extern = has_word(first, parser->at, "extern");
@@ -190,6 +214,7 @@ static void add_extent(mc_parser *parser, mc_variable *shape, const mc_expr *ext
 static declarator read_declarator(mc_parser *parser, const mc_variable *base)
 {
     declarator result = {.shape.type = base->type};
+    const mc_token *first = parser->at;
     uint32_t open = 0;
     for (skip_decorations(parser); mc_is_one_of(parser->at, "* ("); skip_decorations(parser)) {
         if (mc_is(parser->at++, "(")) {
@@ -218,6 +243,9 @@ static declarator read_declarator(mc_parser *parser, const mc_variable *base)
         add_extent(parser, &result.shape, base->extents[i]);
     }
     skip_decorations(parser);
+    if (is_resized(parser, first)) {
+        result.shape.type = (mc_type){.kind = MC_TYPE_OTHER};
+    }
     return result;
 }
 
@@ -304,8 +332,9 @@ void mc_parse_parameters(mc_parser *parser, mc_stmt_list *list)
     mc_demand(parser, "(");
     while (!mc_accept(parser, ")")) {
         const specifiers base = read_specifiers(parser, list);
-        const declarator found = read_declarator(parser, &base.shape);
+        declarator found = read_declarator(parser, &base.shape);
         if (found.name) {
+            found.shape.is_parameter = true;
             add_variable(parser, list, &found);
         }
         if (!mc_is(parser->at, ")")) {

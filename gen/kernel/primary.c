@@ -133,8 +133,8 @@ static const mc_expr *element(mc_parser *parser, const mc_token *name, const mc_
 {
     if (array->type.kind == MC_TYPE_OTHER) {
         mc_refuse(parser->build, name->place,
-                  "'%s' is no array of numbers, and pointers and structures cannot be modelled; "
-                  "declare it like 'double %s[N]'",
+                  "'%s' is no array of numbers, and pointers, structures and vectors cannot be "
+                  "modelled; declare it like 'double %s[N]'",
                   array->name, array->name);
     }
     if (!mc_is(parser->at, "[")) {
@@ -222,6 +222,12 @@ const mc_expr *mc_parse_sizeof(mc_parser *parser)
         for (parser->at++; mc_is(parser->at, "["); first++) {
             parser->at = mc_skip(parser, parser->at);
         }
+    }
+    if (shape.is_parameter && shape.rank > 0 && first == 0) {
+        mc_refuse(parser->build, place,
+                  "in C this is the size of a pointer, since '%s' is a parameter; write the size "
+                  "that is meant",
+                  shape.name);
     }
     const mc_expr *size = mc_integer_expr(parser, place, MC_SIZE, shape.type.size);
     for (; first < shape.rank && shape.extents[first]; first++) {

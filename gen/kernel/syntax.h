@@ -13,7 +13,7 @@ typedef enum mc_type_kind {
     MC_TYPE_BOOLEAN,
     MC_TYPE_REAL,
     MC_TYPE_COMPLEX,
-    MC_TYPE_OTHER /* void, pointers and structures; the size is 0 */
+    MC_TYPE_OTHER /* void, pointers, structures and vectors; the size is 0 */
 } mc_type_kind;
 
 typedef struct mc_type {
@@ -85,7 +85,8 @@ typedef struct mc_variable {
     uint32_t rank;
     const mc_expr *extents[MC_MOST_RANK]; /* NULL where the source gives none */
     const mc_expr *given;                 /* its value from -D */
-    bool overwritten;                     /* by code outside the region */
+    bool is_parameter;
+    bool overwritten; /* by code outside the region */
 } mc_variable;
 
 typedef enum mc_expr_kind {

@@ -132,6 +132,10 @@ TEST(accepted_sources)
          "", "a3="},
         {"int a[9]; int main(void) { for (int i = 0; i < 2; i++) a[i] = 0; return a[5]; }", "",
          "a0= a1= a5"},
+        {"_Alignas(double) int a[4] __attribute__((aligned(sizeof(long)))); a[sizeof a[0] - 1] = "
+         "0;",
+         "", "a3="},
+        {"void f(char a[2][4]) { a[0][sizeof a[0] - 1] = 0; }", "", "a3="},
     };
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
         expect_listing(kernel_from(cases[i][0], cases[i][1]), 1, cases[i][2]);
@@ -198,6 +202,9 @@ TEST(refusals)
         {"void f(double a[][4]) { a[0][0] = 0; }", "", "write every dimension"},
         {"void f(void) { for (;;); } void g(void) { for (;;); }", "", "(f, g)"},
         {"int f(int x) { return f(x); } for (i = 0; i < 2; i++) f(i);", "", "recursion"},
+        {"typedef double v __attribute__((vector_size(32))); v a[4]; a[1] = 0;", "", "vectors"},
+        {"float __attribute__((__vector_size__(16))) a[4]; a[1] = 0;", "", "vectors"},
+        {"void f(int a[99]) { a[sizeof a] = 0; }", "", "the size of a pointer"},
         {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
         {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
         {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
