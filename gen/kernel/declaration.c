@@ -293,6 +293,40 @@ static void add_variable(mc_parser *parser, mc_stmt_list *list, const declarator
         mc_declare(parser, &parser->scope, found->name, &found->shape, false);
 }
 
+/* At file scope, `extern int a[];` and `int a[9];` are one variable. */
+static void redeclare(mc_parser *parser, mc_stmt_list *list, const declarator *found,
+                      mc_variable *variable)
+{
+    const mc_variable *shape = &found->shape;
+    if (shape->rank != variable->rank || shape->type.kind != variable->type.kind ||
+        shape->type.size != variable->type.size) {
+        mc_refuse(parser->build, found->name->place, "'%s' was declared before, with another type",
+                  variable->name);
+    }
+    for (uint32_t i = 0; i < shape->rank; i++) {
+        variable->extents[i] = variable->extents[i] ? variable->extents[i] : shape->extents[i];
+    }
+    if (shape->rank > 0 || mc_is(parser->at, "=")) {
+        mc_add_stmt(parser, list, MC_STMT_DECLARE, found->name->place)->variable = variable;
+    }
+}
+
+static void define_variable(mc_parser *parser, mc_stmt_list *list, const declarator *found,
+                            const specifiers *base)
+{
+    const mc_symbol *earlier = mc_lookup(parser->scope, found->name);
+    if (earlier && !earlier->is_type && parser->at_file_scope) {
+        redeclare(parser, list, found, earlier->variable);
+    } else if (earlier && base->is_extern) {
+        return;
+    } else {
+        add_variable(parser, list, found);
+    }
+    if (mc_accept(parser, "=")) {
+        initialiser(parser, list, base->is_static);
+    }
+}
+
 void mc_parse_declaration(mc_parser *parser, mc_stmt_list *list)
 {
     const specifiers base = read_specifiers(parser, list);
@@ -317,11 +351,8 @@ void mc_parse_declaration(mc_parser *parser, mc_stmt_list *list)
         }
         if (base.is_typedef) {
             mc_declare(parser, &parser->scope, found.name, &found.shape, true);
-        } else if (!found.parameters && !(base.is_extern && mc_lookup(parser->scope, found.name))) {
-            add_variable(parser, list, &found);
-            if (mc_accept(parser, "=")) {
-                initialiser(parser, list, base.is_static);
-            }
+        } else if (!found.parameters) {
+            define_variable(parser, list, &found, &base);
         }
     } while (mc_accept(parser, ","));
     mc_demand(parser, ";");

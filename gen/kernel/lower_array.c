@@ -22,6 +22,9 @@ static mc_wide next_address(const mc_lowering *lower)
 void mc_place_array(mc_lowering *lower, const mc_variable *variable)
 {
     mc_placement *placement = &lower->placements[variable->index];
+    if (placement->placed) { /* by an earlier declaration */
+        return;
+    }
     if (lower->in_team) {
         mc_refuse(lower->build, variable->place,
                   "each core has its own '%s', at an unknown address; declare it outside the "

@@ -33,6 +33,7 @@ typedef struct mc_parser {
         size_t count;
     } functions;
     uint32_t variable_count;
+    bool at_file_scope;
     bool in_directive; /* where every integer has 64 bits */
     bool outside;      /* of the region, where what cannot be modelled is passed over */
 } mc_parser;

@@ -170,7 +170,9 @@ mc_syntax mc_parse(mc_build *build, const mc_unit *unit)
         .build = build, .at = unit->tokens.items, .defines = &unit->defines, .outside = true};
     const mc_token *end = unit->tokens.items + unit->tokens.count;
     mc_stmt_list prologue = {0};
+    parser.at_file_scope = true;
     file_scope(&parser, &prologue);
+    parser.at_file_scope = false;
     if (parser.at == end || build->options->function) {
         mc_function *kernel = build->options->function
                                   ? requested_function(&parser, build->options->function)

@@ -132,6 +132,7 @@ TEST(accepted_sources)
          "", "a3="},
         {"int a[9]; int main(void) { for (int i = 0; i < 2; i++) a[i] = 0; return a[5]; }", "",
          "a0= a1= a5"},
+        {"extern int a[], n; int n = 2; int n; int a[n + 1]; a[n] = 0;", "", "a2="},
         {"_Alignas(double) int a[4] __attribute__((aligned(sizeof(long)))); a[sizeof a[0] - 1] = "
          "0;",
          "", "a3="},
@@ -140,6 +141,18 @@ TEST(accepted_sources)
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
         expect_listing(kernel_from(cases[i][0], cases[i][1]), 1, cases[i][2]);
     }
+}
+
+TEST(an_array_that_is_declared_twice_has_one_place)
+{
+    const record_list list = records_of("extern double a[4]; void f(void) { a[0] = 0; } "
+                                        "double a[4], b[4]; f(); a[1] = b[2];",
+                                        "");
+    size_t at = 0;
+    expect(&list, &at, MISSCAST_WRITE, 0, 0);
+    expect(&list, &at, MISSCAST_READ, 1, 2);
+    expect(&list, &at, MISSCAST_WRITE, 0, 1);
+    free(list.refs);
 }
 
 TEST(cores_take_turns)
@@ -205,6 +218,10 @@ TEST(refusals)
         {"typedef double v __attribute__((vector_size(32))); v a[4]; a[1] = 0;", "", "vectors"},
         {"float __attribute__((__vector_size__(16))) a[4]; a[1] = 0;", "", "vectors"},
         {"void f(int a[99]) { a[sizeof a] = 0; }", "", "the size of a pointer"},
+        {"extern int n; void f(void) { n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
+         "< n; i++) a[i]++; }",
+         "", "give -D n="},
+        {"int a[9]; double a[9]; a[0] = 0;", "", "k.c:1:18: 'a' was declared before"},
         {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
         {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
         {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
@@ -336,6 +353,7 @@ int main(void)
         cmocka_unit_test(blocked_matmul_has_ragged_tiles),
         cmocka_unit_test(gather_hashes_as_c_does),
         cmocka_unit_test(accepted_sources),
+        cmocka_unit_test(an_array_that_is_declared_twice_has_one_place),
         cmocka_unit_test(cores_take_turns),
         cmocka_unit_test(refusals),
         cmocka_unit_test(runaway_nesting_is_refused),
