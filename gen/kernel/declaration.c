@@ -283,8 +283,8 @@ static void initialiser(mc_parser *parser, mc_stmt_list *list, bool is_static)
         while (!mc_is_one_of(parser->at, ", ;")) {
             parser->at = mc_skip(parser, parser->at);
         }
-        mc_note_writes(parser->scope, first, parser->at);
     }
+    mc_note_writes(parser->scope, first, parser->at);
 }
 
 static void add_variable(mc_parser *parser, mc_stmt_list *list, const declarator *found)

@@ -122,16 +122,34 @@ bool mc_attempt(mc_parser *parser, void (*parse)(mc_parser *, mc_stmt_list *), m
     return false;
 }
 
+/* Whether the "&" at `sign` could take an address. After a ")" it may follow a cast. */
+static bool takes_address(const mc_token *first, const mc_token *sign)
+{
+    return mc_is(sign, "&") &&
+           (sign == first || sign[-1].kind == MC_TOKEN_SYMBOL || mc_is(sign - 1, "return"));
+}
+
+static bool may_be_written(const mc_token *first, const mc_token *name)
+{
+    const mc_token *left = name;
+    const mc_token *right = name + 1;
+    /* Macros put brackets around it. Those of `if (n) ++k` are not its own. */
+    while (left > first && mc_is(left - 1, "(") && mc_is(right, ")") &&
+           !(left - 1 > first && mc_is_one_of(left - 2, "if while switch"))) {
+        left--;
+        right++;
+    }
+    return mc_is_one_of(right, "= += -= *= /= %= <<= >>= &= |= ^= ++ --") ||
+           (left > first && (mc_is_one_of(left - 1, "++ --") || takes_address(first, left - 1)));
+}
+
 void mc_note_writes(const mc_symbol *scope, const mc_token *first, const mc_token *end)
 {
     for (const mc_token *at = first; at < end; at++) {
-        if (at->kind == MC_TOKEN_NAME &&
-            (mc_is_one_of(at + 1, "= += -= *= /= %= <<= >>= &= |= ^= ++ --") ||
-             mc_is_one_of(at - 1, "++ -- &"))) {
-            const mc_symbol *symbol = mc_lookup(scope, at);
-            if (symbol) {
-                symbol->variable->overwritten = true;
-            }
+        const mc_symbol *symbol =
+            at->kind == MC_TOKEN_NAME && may_be_written(first, at) ? mc_lookup(scope, at) : NULL;
+        if (symbol) {
+            symbol->variable->overwritten = true;
         }
     }
 }

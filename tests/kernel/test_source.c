@@ -132,6 +132,10 @@ TEST(accepted_sources)
          "", "a3="},
         {"int a[9]; int main(void) { for (int i = 0; i < 2; i++) a[i] = 0; return a[5]; }", "",
          "a0= a1= a5"},
+        {"int a[9], n = 3, m = 6 & n; void f(int k) { if (n) ++k; } void kernel(void) { for (int i "
+         "= 0; i < 1; i++) a[m + n] = 0; }",
+         "", "a5="},
+        {"start();\n#pragma scop\nint a[2]; a[1] = 0;\n#pragma endscop\n", "", "a1="},
         {"extern int a[], n; int n = 2; int n; int a[n + 1]; a[n] = 0;", "", "a2="},
         {"_Alignas(double) int a[4] __attribute__((aligned(sizeof(long)))); a[sizeof a[0] - 1] = "
          "0;",
@@ -222,6 +226,15 @@ TEST(refusals)
          "< n; i++) a[i]++; }",
          "", "give -D n="},
         {"int a[9]; double a[9]; a[0] = 0;", "", "k.c:1:18: 'a' was declared before"},
+        {"#define SET(x, v) ((x) = (v))\nint a[9], n = 2; void f(void) { SET(n, 3); } void g(void) "
+         "{ for (int i = 0; i < n; i++) a[i]++; }",
+         "", "give -D n="},
+        {"int a[9]; void f(void) { int n = 1; get(&(n));\n#pragma scop\na[n] = 0;\n#pragma "
+         "endscop\n}",
+         "", "give -D n="},
+        {"int a[9]; void f(void) { int n = 1, m = n++; m = 0;\n#pragma scop\na[n] = 0;\n#pragma "
+         "endscop\n}",
+         "", "give -D n="},
         {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
         {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
         {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
