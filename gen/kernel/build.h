@@ -44,6 +44,7 @@ void *mc_extend(mc_build *build, mc_arena *arena, void *items, size_t count, siz
      (list).items[(list).count] = (item), (list).count++)
 
 char *mc_keep_text(mc_build *build, const char *text, size_t length);
+/* Cut to the length of a message. */
 char *mc_keep_format(mc_build *build, const char *format, ...) MC_PRINTF(2, 3);
 /* The decoded text of a file, which the kernel keeps. */
 const char *mc_load_source(mc_build *build, const char *path);

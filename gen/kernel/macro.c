@@ -130,6 +130,9 @@ static void emit(mc_build *build, mc_tokens *output, mc_token token, bool paste)
 {
     if (paste && output->count > 0 && !mc_is(&output->items[output->count - 1], ",")) {
         mc_token *last = &output->items[output->count - 1];
+        if (last->length + token.length >= sizeof build->error.message) {
+            mc_refuse(build, token.place, "## makes a token that is too long");
+        }
         last->text = mc_keep_format(build, "%.*s%.*s", MC_SPELL(last), MC_SPELL(&token));
         last->length = (uint32_t)strlen(last->text);
         last->kind = mc_lex(build, last->place.file, last->text).items[0].kind;
@@ -145,8 +148,11 @@ static mc_token quoted(mc_build *build, mc_token token, const mc_tokens *words)
     const char *text =
         words->count ? mc_join(build, words->items, words->items + words->count) : "";
     token.kind = MC_TOKEN_QUOTED;
-    token.text = mc_keep_format(build, "\"%s\"", text);
-    token.length = (uint32_t)strlen(token.text);
+    const size_t length = strlen(text) + 2;
+    char *spelling = mc_allocate(build, &build->kept, length + 1);
+    stpcpy(stpcpy(stpcpy(spelling, "\""), text), "\"");
+    token.text = spelling;
+    token.length = (uint32_t)length;
     return token;
 }
 

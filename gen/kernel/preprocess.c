@@ -146,9 +146,10 @@ static mc_token truth(const mc_token *at, bool value)
 
 static bool holds(preprocessor *pre, const mc_token *word, const mc_token *end)
 {
-    if (mc_is_one_of(word, "ifdef ifndef")) {
-        pre->guard = mc_is(word, "ifndef") ? word + 1 : NULL;
-        return !mc_macro_find(&pre->macros, name_after(pre, word)) == mc_is(word, "ifndef");
+    if (mc_is_one_of(word, "ifdef ifndef elifdef elifndef")) {
+        const bool negated = mc_is_one_of(word, "ifndef elifndef");
+        pre->guard = negated ? word + 1 : NULL;
+        return !mc_macro_find(&pre->macros, name_after(pre, word)) == negated;
     }
     mc_tokens plain = {0};
     for (const mc_token *at = word + 1; at < end; at++) {
@@ -197,7 +198,7 @@ static void branch(preprocessor *pre, const mc_token *word, const mc_token *end)
 static void directive(preprocessor *pre, const mc_token *hash, const mc_token *end)
 {
     const mc_token *word = hash + 1;
-    if (mc_is_one_of(word, "if ifdef ifndef elif else endif")) {
+    if (mc_is_one_of(word, "if ifdef ifndef elif elifdef elifndef else endif")) {
         branch(pre, word, end);
     } else if (!active(pre)) {
         return;

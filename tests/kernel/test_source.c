@@ -132,6 +132,9 @@ TEST(accepted_sources)
          "", "a3="},
         {"int a[9]; int main(void) { for (int i = 0; i < 2; i++) a[i] = 0; return a[5]; }", "",
          "a0= a1= a5"},
+        {"#define B\nint a[4];\n#ifdef A\na[0]++;\n#elifndef B\na[1]++;\n#elifdef B\na[2] = "
+         "0;\n#else\na[3]++;\n#endif\n",
+         "", "a2="},
         {"int a[9], n = 3, m = 6 & n; void f(int k) { if (n) ++k; } void kernel(void) { for (int i "
          "= 0; i < 1; i++) a[m + n] = 0; }",
          "", "a5="},
@@ -165,6 +168,18 @@ TEST(cores_take_turns)
         "int a[9]; a[8] = 0; for (int t = 0; t < 2; t++)\n"
         "_Pragma(\"omp parallel for\") for (int i = 0; i < 4; i++) s = a[i];";
     expect_listing(kernel_from(source, ""), 3, "a8= | a0 a2@1 a3@2 a1 | a0 a2@1 a3@2 a1 |");
+}
+
+TEST(a_long_pragma_keeps_its_last_clause)
+{
+    char source[4096];
+    char *at =
+        stpcpy(source, "#define OMP(...) _Pragma(#__VA_ARGS__)\nint a[4]; OMP(omp parallel for");
+    for (int i = 0; i < 200; i++) {
+        at = stpcpy(at, " private(s)");
+    }
+    stpcpy(at, " schedule(static, 1)) for (int i = 0; i < 4; i++) s = a[i];");
+    expect_listing(kernel_from(source, ""), 2, "| a0 a1@1 a2 a3@1 |");
 }
 
 TEST(refusals)
@@ -368,6 +383,7 @@ int main(void)
         cmocka_unit_test(accepted_sources),
         cmocka_unit_test(an_array_that_is_declared_twice_has_one_place),
         cmocka_unit_test(cores_take_turns),
+        cmocka_unit_test(a_long_pragma_keeps_its_last_clause),
         cmocka_unit_test(refusals),
         cmocka_unit_test(runaway_nesting_is_refused),
         cmocka_unit_test(views_and_layout),
