@@ -181,7 +181,11 @@ static const mc_term *compared_trips(mc_lowering *lower, const mc_expr *test, si
                                        moving.first, moving.step, mc_convert(algebra, type, limit));
     const bool is_plain = is_variable(test->operands[side], induction->variable) &&
                           type.is_signed == induction->variable->type.is_signed;
-    return is_plain ? trips : require_fit(algebra, trips, exact_at(algebra, &moving, trips), type);
+    /* An unsigned sum wraps around before it is widened. */
+    const mc_type own = test->operands[side]->type;
+    const mc_type limiting = !own.is_signed && own.size >= MC_INT.size ? own : type;
+    return is_plain ? trips
+                    : require_fit(algebra, trips, exact_at(algebra, &moving, trips), limiting);
 }
 
 static const mc_term *additive_trips(mc_lowering *lower, const mc_header *header,

@@ -250,6 +250,7 @@ TEST(refusals)
         {"int a[9]; void f(void) { int n = 1, m = n++; m = 0;\n#pragma scop\na[n] = 0;\n#pragma "
          "endscop\n}",
          "", "give -D n="},
+        {"int a[9]; for (unsigned i = 5; i - 2 > 0L; i -= 2) a[i] = 0;", "", "does not end"},
         {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
         {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
         {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
