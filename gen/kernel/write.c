@@ -286,9 +286,26 @@ static void write_nest(mc_c_writer *writer, bool forks)
     mc_write_line(writer, "return results;\n}\n");
 }
 
+static bool check_elements(const misscast_kernel *kernel, misscast_error *error)
+{
+    for (size_t i = 0; i < kernel->arrays.count; i++) {
+        const misscast_kernel_array *array = &kernel->arrays.items[i];
+        if (array->element_size == 2 && !mc_is_integer(mc_element_type(kernel, array))) {
+            return MC_REJECT(error,
+                             "'%s' holds _Float16, which can be simulated but not run; short makes "
+                             "the same references",
+                             array->name);
+        }
+    }
+    return true;
+}
+
 char *mc_kernel_write(const misscast_kernel *kernel, uint32_t cores, bool relaxed,
                       misscast_error *error)
 {
+    if (!check_elements(kernel, error)) {
+        return NULL;
+    }
     mc_c_writer writer = {.kernel = kernel, .cores = cores, .relaxed = relaxed};
     writer.scalars = calloc((size_t)kernel->syntax.variable_count + 1, sizeof *writer.scalars);
     mc_buffer buffer;

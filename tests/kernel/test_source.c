@@ -6,6 +6,7 @@
 
 #include "base/array.h"
 #include "base/integer.h"
+#include "gen/kernel/write.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -317,6 +318,16 @@ TEST(views_and_layout)
     misscast_kernel_free(kernel);
 }
 
+TEST(halves_are_not_written_as_another_type)
+{
+    misscast_error error;
+    misscast_kernel *kernel = kernel_from("triad", "TYPE=_Float16");
+    assert_int_equal(misscast_kernel_array_at(kernel, 0)->element_size, 2);
+    assert_null(mc_kernel_write(kernel, 1, false, &error));
+    ASSERT_CONTAINS(error.message, "'a' holds _Float16");
+    misscast_kernel_free(kernel);
+}
+
 /* These would take hours if their references were walked. */
 TEST(large_nests_are_counted_and_sought_in_closed_form)
 {
@@ -388,6 +399,7 @@ int main(void)
         cmocka_unit_test(refusals),
         cmocka_unit_test(runaway_nesting_is_refused),
         cmocka_unit_test(views_and_layout),
+        cmocka_unit_test(halves_are_not_written_as_another_type),
         cmocka_unit_test(large_nests_are_counted_and_sought_in_closed_form),
         cmocka_unit_test(files_with_headers),
     };
