@@ -180,6 +180,11 @@ TEST(faults_are_named_with_their_line)
         {"address,note\n0x10,\"a\" b\n0x20,\"c\"\n0x30,d\n", "t:3: a quote above"},
         {"core,address\n0,0x10\n#REF!,0x20\n", "t:3: expected a core's number"},
         {"address,op\n0x10,r\n#####,w\n", "t:3: expected an address"},
+        {"address,thread\n0x10,7\n0x20,NaN\n", "t:3: expected a thread, found 'NaN'"},
+        {"thread,address\n7,0x10\n#DIV/0!,0x20\n", "t:3: expected a thread"},
+        {"address,thread\n0x10,the-pool-of-workers-that-serve-the-queue-of-incoming-requests-"
+         "number-1\n",
+         "t:2: a thread's name is over the limit"},
         {"core,address\n1024,0x10\n", "call the column 'thread'"},
         {"addr,vaddr\n0x1,0x2\n", "t:1: the columns 'addr' and 'vaddr' mean the same"},
     };

@@ -1,8 +1,10 @@
 /* CSV with a header that names the address and, if it likes, the operation, size, core or thread.
  */
 #include "base/array.h"
+#include "base/digest.h"
 #include "base/integer.h"
 #include "base/number.h"
+#include "base/table.h"
 #include "gen/trace/fields.h"
 #include "gen/trace/formats/csv_row.h"
 #include "gen/trace/formats/csv_words.h"
@@ -93,6 +95,36 @@ static bool whole_number(const char *cell, const char *what, uint64_t *value, mi
     return mc_parse_count(cell, value, NULL) || MC_EXPECTED(what, cell, error);
 }
 
+/* What a spreadsheet puts in a cell that it cannot compute or show. */
+static bool is_broken_cell(const char *text, char delimiter)
+{
+    static const char *const marks[] = {"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
+                                        "#NAME?", "#NUM!", "#NULL!",  "#SPILL!"};
+    for (size_t i = 0; i < MC_COUNT(marks); i++) {
+        if (mc_take(&text, marks[i])) {
+            return true;
+        }
+    }
+    const size_t hashes = strspn(text, "#");
+    return hashes > 2 && text[hashes] == delimiter;
+}
+
+static bool read_thread(mc_reader *reader, uint16_t *core, misscast_error *error)
+{
+    const char *name = cell_of(reader->state, MC_CSV_THREAD);
+    uint64_t number = 0;
+    if (mc_cell_is_missing(name) || is_broken_cell(name, '\0')) {
+        return MC_EXPECTED("a thread", name, error);
+    }
+    if (strlen(name) == MC_CSV_CELL - 1) { /* it may have been cut, and then equal another */
+        return MC_REJECT(error, "a thread's name is over the limit of %d bytes", MC_CSV_CELL - 2);
+    }
+    if (!mc_parse_count(name, &number, NULL)) {
+        number = mc_digest_text(0, name);
+    }
+    return mc_core_of_thread(reader, number, core, error);
+}
+
 static bool read_core(mc_reader *reader, uint16_t *core, misscast_error *error)
 {
     const csv *self = reader->state;
@@ -108,16 +140,7 @@ static bool read_core(mc_reader *reader, uint16_t *core, misscast_error *error)
                          "the column 'thread'",
                          number, MISSCAST_MAX_CORES - 1);
     }
-    const char *name = cell_of(self, MC_CSV_THREAD);
-    if (*name == '\0') {
-        return !self->column_of[MC_CSV_THREAD] || MC_EXPECTED("a thread", name, error);
-    }
-    if (!whole_number(name, "a thread", &number, NULL)) {
-        for (number = 0; *name; name++) {
-            number = mc_mix(number + (uint8_t)*name);
-        }
-    }
-    return mc_core_of_thread(reader, number, core, error);
+    return !self->column_of[MC_CSV_THREAD] || read_thread(reader, core, error);
 }
 
 static bool read_operation(mc_reader *reader, size_t *op, misscast_error *error)
@@ -235,20 +258,6 @@ static bool parse_line(mc_reader *reader, const char *line, misscast_error *erro
     }
     return ++self->title_lines <= MAX_TITLE_LINES || /* a sep= line counts as a title */
            MC_REJECT(error, "no header so far names an address column");
-}
-
-/* What a spreadsheet puts in a cell that it cannot compute or show. */
-static bool is_broken_cell(const char *text, char delimiter)
-{
-    static const char *const marks[] = {"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
-                                        "#NAME?", "#NUM!", "#NULL!",  "#SPILL!"};
-    for (size_t i = 0; i < MC_COUNT(marks); i++) {
-        if (mc_take(&text, marks[i])) {
-            return true;
-        }
-    }
-    const size_t hashes = strspn(text, "#");
-    return hashes > 2 && text[hashes] == delimiter;
 }
 
 static bool parse_comment(mc_reader *reader, const char *comment, misscast_error *error)
