@@ -2,8 +2,9 @@
  * so no pipe can fill up. */
 #include "gen/kernel/preprocess.h"
 
+#include "gen/spawn.h"
+
 #include <errno.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -71,19 +72,10 @@ static char *contents(int file, misscast_error *error)
 
 static bool run(char **command, const int *files, int *status, misscast_error *error)
 {
-    posix_spawn_file_actions_t actions;
+    const mc_redirection standard[] = {
+        {files[0], STDIN_FILENO}, {files[1], STDOUT_FILENO}, {files[2], STDERR_FILENO}};
     pid_t child = 0;
-    if (posix_spawn_file_actions_init(&actions) != 0) {
-        return MC_NO_MEMORY(error);
-    }
-    int failure = 0;
-    for (int i = 0; i < STANDARD_FILES && failure == 0; i++) {
-        failure = posix_spawn_file_actions_adddup2(&actions, files[i], i);
-    }
-    if (failure == 0) {
-        failure = posix_spawnp(&child, command[0], &actions, NULL, command, environ);
-    }
-    posix_spawn_file_actions_destroy(&actions);
+    const int failure = mc_spawn_redirected(command, standard, STANDARD_FILES, &child);
     if (failure != 0) {
         errno = failure;
         return MC_FAIL_ERRNO(error,

@@ -1,11 +1,11 @@
 /* A program that runs under Valgrind's lackey, as an input. */
 #include "base/array.h"
+#include "gen/spawn.h"
 #include "gen/trace/input.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -169,25 +169,6 @@ static bool find_program(const char *name, misscast_error *error)
                      name);
 }
 
-/* Returns an error number, as posix_spawn does. */
-static int spawn(char *const *arguments, int log, pid_t *pid)
-{
-    posix_spawn_file_actions_t actions;
-    int result = posix_spawn_file_actions_init(&actions);
-    if (result != 0) {
-        return result;
-    }
-    result = posix_spawn_file_actions_adddup2(&actions, log, LOG_DESCRIPTOR);
-    if (result == 0) {
-        result = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-    }
-    if (result == 0) {
-        result = posix_spawnp(pid, arguments[0], &actions, NULL, arguments, environ);
-    }
-    posix_spawn_file_actions_destroy(&actions);
-    return result;
-}
-
 static bool start_valgrind(program *self, const char *const *argv, int log, misscast_error *error)
 {
     char log_option[32];
@@ -206,7 +187,8 @@ static bool start_valgrind(program *self, const char *const *argv, int log, miss
     memcpy(arguments, front, sizeof front);
     memcpy(arguments + MC_COUNT(front), argv, count * sizeof *argv);
     pid_t pid = 0;
-    const int result = spawn(arguments, log, &pid);
+    const mc_redirection outputs[] = {{log, LOG_DESCRIPTOR}, {STDERR_FILENO, STDOUT_FILENO}};
+    const int result = mc_spawn_redirected(arguments, outputs, MC_COUNT(outputs), &pid);
     free(arguments);
     if (result == ENOENT) {
         return MC_FAIL(error, "tracing a program needs Valgrind, which is not on the PATH; install "
