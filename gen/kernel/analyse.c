@@ -11,12 +11,12 @@ static bool in_doubt(const misscast_kernel *kernel, const mc_node *access, uint3
            subscript->high >= array->dimensions[dimension];
 }
 
-static void watch(mc_build *build, mc_watches *watches, uint32_t depth, mc_watch item)
+static void watch(mc_build *build, mc_watches *watches, uint32_t depth, mc_watched item)
 {
     if (item.formula->term->uses >> depth > 1) {
         watches->irregular = true;
     } else {
-        MC_APPEND(build, kept, *watches, mc_watch, item);
+        MC_APPEND(build, kept, *watches, mc_watched, item);
     }
 }
 
@@ -39,7 +39,7 @@ static void note_access(mc_build *build, const misscast_kernel *kernel, const mc
     loop->has_accesses = true;
     loop->beyond_lanes |= !mc_fits_lanes(&access->formula);
     if (access->formula.term->tangled & own) {
-        watch(build, &loop->addresses, loop->depth, (mc_watch){.formula = &access->formula});
+        watch(build, &loop->addresses, loop->depth, (mc_watched){.formula = &access->formula});
     }
     const uint32_t rank = kernel->arrays.items[kernel->sites.items[access->record.site].array].rank;
     for (uint32_t i = 0; i < rank; i++) {
@@ -48,7 +48,7 @@ static void note_access(mc_build *build, const misscast_kernel *kernel, const mc
             loop->has_doubts = true;
             loop->has_tangled_doubts |= subscript->term->tangled != 0;
             if (subscript->term->tangled & own) {
-                watch(build, &loop->subscripts, loop->depth, (mc_watch){.formula = subscript});
+                watch(build, &loop->subscripts, loop->depth, (mc_watched){.formula = subscript});
             }
         }
     }
@@ -65,7 +65,7 @@ static void note_shape(mc_build *build, const mc_node *node, mc_loop *loop)
     if (node->formula.term->uses & own) {
         const bool may_slope =
             is_loop && !(shape_uses(node->body) & (own | 1U << node->loop.depth));
-        watch(build, &loop->shapes, loop->depth, (mc_watch){&node->formula, may_slope});
+        watch(build, &loop->shapes, loop->depth, (mc_watched){&node->formula, may_slope});
     }
 }
 
@@ -94,7 +94,7 @@ int64_t mc_steady_span(const mc_loop *loop, const int64_t *counters, bool *slope
 {
     int64_t span = loop->shapes.irregular ? 1 : INT64_MAX;
     for (size_t i = 0; i < loop->shapes.count && span > 1; i++) {
-        const mc_watch *shape = &loop->shapes.items[i];
+        const mc_watched *shape = &loop->shapes.items[i];
         const mc_trend trend = mc_follow(shape->formula, counters, loop->depth);
         if (trend.slope != 0) {
             if (!sloped || !shape->may_slope) {

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 typedef struct step_list {
-    mc_step *items;
+    mc_formula_step *items;
     size_t count;
 } step_list;
 
@@ -18,14 +18,14 @@ static uint8_t add_step(mc_build *build, step_list *steps, const mc_term *term)
             return (uint8_t)i;
         }
     }
-    mc_step step = {.term = term};
+    mc_formula_step step = {.term = term};
     for (size_t i = 0; term->op != MC_OP_LINEAR && i < 3 && term->operands[i]; i++) {
         step.operands[i] = add_step(build, steps, term->operands[i]);
     }
     if (steps->count == MC_MOST_STEPS) {
         mc_refuse(build, term->place, "this takes more than %d integer operations", MC_MOST_STEPS);
     }
-    MC_APPEND(build, kept, *steps, mc_step, step);
+    MC_APPEND(build, kept, *steps, mc_formula_step, step);
     return (uint8_t)(steps->count - 1);
 }
 

@@ -7,7 +7,6 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-#include <stdlib.h>
 #include <unistd.h>
 
 bool misscast_kernel_builtin(size_t index, misscast_builtin_kernel *builtin)

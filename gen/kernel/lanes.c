@@ -88,7 +88,7 @@ void mc_evaluate_lanes(const mc_formula *formula, const int64_t *counters, uint3
 {
     uint64_t earlier[MOST_LANE_STEPS][MC_LANES];
     for (uint32_t i = 0; i < formula->count; i++) {
-        const mc_step *step = &formula->steps[i];
+        const mc_formula_step *step = &formula->steps[i];
         const mc_term *term = step->term;
         uint64_t *result = i + 1 == formula->count ? values : earlier[i];
         if (term->op == MC_OP_LINEAR) {

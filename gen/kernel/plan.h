@@ -13,14 +13,14 @@ typedef enum mc_node_kind {
 } mc_node_kind;
 
 /* A formula somewhere in a loop's body. */
-typedef struct mc_watch {
+typedef struct mc_watched {
     const mc_formula *formula;
     bool may_slope; /* the trips of a loop whose iterations are all alike */
-} mc_watch;
+} mc_watched;
 
 /* The formulas of one kind that have to be followed to know how long a loop stays regular. */
 typedef struct mc_watches {
-    mc_watch *items;
+    mc_watched *items;
     size_t count;
     bool irregular; /* one reads an inner counter too, so that each iteration stands alone */
 } mc_watches;

@@ -74,14 +74,14 @@ static inline mc_wide mc_type_low(mc_type type)
 }
 
 /* A term laid out for evaluation: each step follows its operands. */
-typedef struct mc_step {
+typedef struct mc_formula_step {
     const mc_term *term;
     uint8_t operands[3];
-} mc_step;
+} mc_formula_step;
 
 typedef struct mc_formula {
     const mc_term *term;
-    const mc_step *steps;
+    const mc_formula_step *steps;
     uint32_t count;
 } mc_formula;
 

@@ -22,7 +22,7 @@ static mc_operand add_step(mc_working *work, mc_operation operation, mc_operand 
 mc_operand mc_work_operate(mc_working *work, mc_operation operation, mc_operand a, mc_operand b)
 {
     const mc_variation variation = a.variation > b.variation ? a.variation : b.variation;
-    if (variation < (operation >= MC_DO_ADD ? MC_COUNTED : MC_COMPUTED)) {
+    if (variation < (operation >= MC_DO_ADD ? MC_FROM_COUNTERS : MC_COMPUTED)) {
         return (mc_operand){MC_NO_VALUE, variation};
     }
     if (operation == MC_DO_COPY && (a.value == MC_NO_VALUE || b.value == MC_NO_VALUE)) {
@@ -78,7 +78,7 @@ static uint32_t address_of(mc_working *work, const mc_formula *formula)
     mc_operand values[MC_MOST_STEPS];
     mc_operand result = fixed;
     for (uint32_t i = 0; i < formula->count; i++) {
-        const mc_step *step = &formula->steps[i];
+        const mc_formula_step *step = &formula->steps[i];
         const mc_term *term = step->term;
         const mc_term *right = term->operands[1];
         if (!(term->tangled & own)) {
@@ -117,7 +117,7 @@ static mc_operand read_variable(const mc_working *work, const mc_variable *varia
 void mc_work_assign(mc_working *work, const mc_variable *variable, mc_operand operand)
 {
     mc_variation *variation = &work->variations[variable->index];
-    const mc_variation in_loop = mc_is_integer(variable->type) ? MC_COUNTED : MC_COMPUTED;
+    const mc_variation in_loop = mc_is_integer(variable->type) ? MC_FROM_COUNTERS : MC_COMPUTED;
     *variation = operand.variation > *variation ? operand.variation : *variation;
     *variation = work->guard.variation > *variation ? work->guard.variation : *variation;
     *variation = work->body.loop && in_loop > *variation ? in_loop : *variation;

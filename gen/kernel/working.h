@@ -7,8 +7,9 @@
 
 /* In the order in which arithmetic makes the one of the other. */
 typedef enum mc_variation {
-    MC_FIXED,   /* the same throughout, so computed before the loops */
-    MC_COUNTED, /* an integer that follows from the counters, which running the loops pays for */
+    MC_FIXED,         /* the same throughout, so computed before the loops */
+    MC_FROM_COUNTERS, /* an integer that follows from the counters, which running the loops pays for
+                       */
     MC_COMPUTED
 } mc_variation;
 

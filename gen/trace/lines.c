@@ -73,7 +73,7 @@ static bool dispatch(mc_reader *reader, misscast_error *error)
 /* A cut in a line's last number leaves a valid record. Its length may still give it away. */
 static bool weigh_length(mc_reader *reader, size_t length, bool has_ending, misscast_error *error)
 {
-    mc_survey *survey = &reader->survey;
+    mc_trial_result *survey = &reader->survey;
     if (reader->on_trial && has_ending && (survey->shortest == 0 || length < survey->shortest)) {
         survey->shortest = length;
     }

@@ -11,13 +11,13 @@ enum {
 };
 
 /* What a trial of a text format found at the start of the file. */
-typedef struct mc_survey {
+typedef struct mc_trial_result {
     uint64_t signs;   /* records, and other lines that only this format has */
     uint32_t bare;    /* addresses without 0x */
     uint32_t letters; /* those of them with a digit from a to f */
     uint32_t uneven;  /* those that are no multiple of 4 if hexadecimal */
     size_t shortest;  /* line with a record */
-} mc_survey;
+} mc_trial_result;
 
 /* What is left of a command whose range is too long for one record. */
 typedef struct mc_range {
@@ -41,7 +41,7 @@ struct mc_reader {
     bool ended;
     bool end_marked; /* the last line so far is one that closes a trace, such as #eof */
     uint64_t line;
-    mc_survey survey;
+    mc_trial_result survey;
     mc_range range;
     const char *noted[8];
     uint16_t thread_count;

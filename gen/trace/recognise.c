@@ -60,8 +60,8 @@ static const mc_trace_format *binary_format(const mc_input *input)
 }
 
 /* Parses the sample as far as `format` can, with a reader of its own. */
-static bool try_format(const mc_reader *reader, const mc_trace_format *format, mc_survey *survey,
-                       misscast_error *error)
+static bool try_format(const mc_reader *reader, const mc_trace_format *format,
+                       mc_trial_result *survey, misscast_error *error)
 {
     mc_input view = *reader->input;
     view.ended = true;
@@ -125,7 +125,7 @@ static bool choose_text_format(mc_reader *reader, misscast_error *error)
     }
     const mc_trace_format *format = NULL;
     for (size_t i = 0; (format = mc_trace_format_at(i)); i++) {
-        mc_survey survey = {0};
+        mc_trial_result survey = {0};
         if (format->parse_line && !try_format(reader, format, &survey, error)) {
             return false;
         }
@@ -139,7 +139,7 @@ static bool choose_text_format(mc_reader *reader, misscast_error *error)
 
 static bool settle_radix(mc_reader *reader, misscast_error *error)
 {
-    const mc_survey *survey = &reader->survey;
+    const mc_trial_result *survey = &reader->survey;
     if (reader->radix != 0) {
         return true;
     }
