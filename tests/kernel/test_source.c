@@ -6,6 +6,7 @@
 
 #include "base/array.h"
 #include "base/integer.h"
+#include "gen/kernel/write.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -132,10 +133,34 @@ TEST(accepted_sources)
          "", "a3="},
         {"int a[9]; int main(void) { for (int i = 0; i < 2; i++) a[i] = 0; return a[5]; }", "",
          "a0= a1= a5"},
+        {"#define B\nint a[4];\n#ifdef A\na[0]++;\n#elifndef B\na[1]++;\n#elifdef B\na[2] = "
+         "0;\n#else\na[3]++;\n#endif\n",
+         "", "a2="},
+        {"int a[9], n = 3, m = 6 & n; void f(int k) { if (n) ++k; } void kernel(void) { for (int i "
+         "= 0; i < 1; i++) a[m + n] = 0; }",
+         "", "a5="},
+        {"start();\n#pragma scop\nint a[2]; a[1] = 0;\n#pragma endscop\n", "", "a1="},
+        {"extern int a[], n; int n = 2; int n; int a[n + 1]; a[n] = 0;", "", "a2="},
+        {"_Alignas(double) int a[4] __attribute__((aligned(sizeof(long)))); a[sizeof a[0] - 1] = "
+         "0;",
+         "", "a3="},
+        {"void f(char a[2][4]) { a[0][sizeof a[0] - 1] = 0; }", "", "a3="},
     };
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
         expect_listing(kernel_from(cases[i][0], cases[i][1]), 1, cases[i][2]);
     }
+}
+
+TEST(an_array_that_is_declared_twice_has_one_place)
+{
+    const record_list list = records_of("extern double a[4]; void f(void) { a[0] = 0; } "
+                                        "double a[4], b[4]; f(); a[1] = b[2];",
+                                        "");
+    size_t at = 0;
+    expect(&list, &at, MISSCAST_WRITE, 0, 0);
+    expect(&list, &at, MISSCAST_READ, 1, 2);
+    expect(&list, &at, MISSCAST_WRITE, 0, 1);
+    free(list.refs);
 }
 
 TEST(cores_take_turns)
@@ -144,6 +169,18 @@ TEST(cores_take_turns)
         "int a[9]; a[8] = 0; for (int t = 0; t < 2; t++)\n"
         "_Pragma(\"omp parallel for\") for (int i = 0; i < 4; i++) s = a[i];";
     expect_listing(kernel_from(source, ""), 3, "a8= | a0 a2@1 a3@2 a1 | a0 a2@1 a3@2 a1 |");
+}
+
+TEST(a_long_pragma_keeps_its_last_clause)
+{
+    char source[4096];
+    char *at =
+        stpcpy(source, "#define OMP(...) _Pragma(#__VA_ARGS__)\nint a[4]; OMP(omp parallel for");
+    for (int i = 0; i < 200; i++) {
+        at = stpcpy(at, " private(s)");
+    }
+    stpcpy(at, " schedule(static, 1)) for (int i = 0; i < 4; i++) s = a[i];");
+    expect_listing(kernel_from(source, ""), 2, "| a0 a1@1 a2 a3@1 |");
 }
 
 TEST(refusals)
@@ -198,6 +235,23 @@ TEST(refusals)
         {"void f(double a[][4]) { a[0][0] = 0; }", "", "write every dimension"},
         {"void f(void) { for (;;); } void g(void) { for (;;); }", "", "(f, g)"},
         {"int f(int x) { return f(x); } for (i = 0; i < 2; i++) f(i);", "", "recursion"},
+        {"typedef double v __attribute__((vector_size(32))); v a[4]; a[1] = 0;", "", "vectors"},
+        {"float __attribute__((__vector_size__(16))) a[4]; a[1] = 0;", "", "vectors"},
+        {"void f(int a[99]) { a[sizeof a] = 0; }", "", "the size of a pointer"},
+        {"extern int n; void f(void) { n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
+         "< n; i++) a[i]++; }",
+         "", "give -D n="},
+        {"int a[9]; double a[9]; a[0] = 0;", "", "k.c:1:18: 'a' was declared before"},
+        {"#define SET(x, v) ((x) = (v))\nint a[9], n = 2; void f(void) { SET(n, 3); } void g(void) "
+         "{ for (int i = 0; i < n; i++) a[i]++; }",
+         "", "give -D n="},
+        {"int a[9]; void f(void) { int n = 1; get(&(n));\n#pragma scop\na[n] = 0;\n#pragma "
+         "endscop\n}",
+         "", "give -D n="},
+        {"int a[9]; void f(void) { int n = 1, m = n++; m = 0;\n#pragma scop\na[n] = 0;\n#pragma "
+         "endscop\n}",
+         "", "give -D n="},
+        {"int a[9]; for (unsigned i = 5; i - 2 > 0L; i -= 2) a[i] = 0;", "", "does not end"},
         {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
         {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
         {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
@@ -261,6 +315,16 @@ TEST(views_and_layout)
     misscast_stream *stream = misscast_kernel_stream(kernel, 2, 1, &error);
     ASSERT_CONTAINS(misscast_stream_note(stream, 0), "k.c:6:18: where data decides");
     misscast_stream_close(stream);
+    misscast_kernel_free(kernel);
+}
+
+TEST(halves_are_not_written_as_another_type)
+{
+    misscast_error error;
+    misscast_kernel *kernel = kernel_from("triad", "TYPE=_Float16");
+    assert_int_equal(misscast_kernel_array_at(kernel, 0)->element_size, 2);
+    assert_null(mc_kernel_write(kernel, 1, false, &error));
+    ASSERT_CONTAINS(error.message, "'a' holds _Float16");
     misscast_kernel_free(kernel);
 }
 
@@ -329,10 +393,13 @@ int main(void)
         cmocka_unit_test(blocked_matmul_has_ragged_tiles),
         cmocka_unit_test(gather_hashes_as_c_does),
         cmocka_unit_test(accepted_sources),
+        cmocka_unit_test(an_array_that_is_declared_twice_has_one_place),
         cmocka_unit_test(cores_take_turns),
+        cmocka_unit_test(a_long_pragma_keeps_its_last_clause),
         cmocka_unit_test(refusals),
         cmocka_unit_test(runaway_nesting_is_refused),
         cmocka_unit_test(views_and_layout),
+        cmocka_unit_test(halves_are_not_written_as_another_type),
         cmocka_unit_test(large_nests_are_counted_and_sought_in_closed_form),
         cmocka_unit_test(files_with_headers),
     };

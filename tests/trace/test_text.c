@@ -47,6 +47,11 @@ static const example examples[] = {
      "r10,8 w20,4", NULL},
     {"\ttid\ttype\taddr\n\t900\tr\tab\n\tmain\tw\t10\n\t900\ti\t20\n", "rab,1 1:w10,1 i20,1",
      "first appearance"},
+    {"op,address,size\nw,ab,4\nw,ea,4\nw,ff,4\n", "wab,4 wea,4 wff,4", NULL},
+    {"op,ea,size\nw,ea,4\nop,ea,size\nw,ff,4\n", "wea,4 wff,4", NULL},
+    {"op,ea,size,symbol\nw,ab,4,addr\n", "wab,4", "column 'symbol'"},
+    {"address\nab\nea\n", "rab,1 rea,1", "every reference is a read"},
+    {"ea\n0x10\nea\n0x20\n", "r10,1 r20,1", "every reference is a read"},
     {"address\n0x10\n0x20\n", "r10,1 r20,1", "every reference is a read"},
     {"# first: op, address, size\nop;address;size\n#r;0x1;1\nw;0x10;4\n", "w10,4", NULL},
     {"# address,is_write,size\n0x10,1,4\n0x20,false,4\n", "w10,4 r20,4", "0 or false"},
@@ -175,6 +180,11 @@ TEST(faults_are_named_with_their_line)
         {"address,note\n0x10,\"a\" b\n0x20,\"c\"\n0x30,d\n", "t:3: a quote above"},
         {"core,address\n0,0x10\n#REF!,0x20\n", "t:3: expected a core's number"},
         {"address,op\n0x10,r\n#####,w\n", "t:3: expected an address"},
+        {"address,thread\n0x10,7\n0x20,NaN\n", "t:3: expected a thread, found 'NaN'"},
+        {"thread,address\n7,0x10\n#DIV/0!,0x20\n", "t:3: expected a thread"},
+        {"address,thread\n0x10,the-pool-of-workers-that-serve-the-queue-of-incoming-requests-"
+         "number-1\n",
+         "t:2: a thread's name is over the limit"},
         {"core,address\n1024,0x10\n", "call the column 'thread'"},
         {"addr,vaddr\n0x1,0x2\n", "t:1: the columns 'addr' and 'vaddr' mean the same"},
     };

@@ -1,7 +1,10 @@
 /* Writing, compression, and several files at once. */
 #include "tests/trace/traces.h"
 
+#include "gen/trace/bytes.h"
+
 #include <unistd.h>
+#include <zlib.h>
 
 static const char *const compressed[] = {"t.xdin.gz", "t.xdin.xz", "t.XDIN.ZST"};
 
@@ -65,6 +68,38 @@ TEST(damaged_compression_is_refused)
     free(list.refs);
 }
 
+TEST(zeros_may_follow_the_last_gzip_member)
+{
+    const size_t padding = 100000; /* more than one read */
+    const records list = random_records(5, 30, 1);
+    size_t size = 0;
+    char *member = read_file(save(&list, "t.xdin.gz"), &size);
+    char *bytes = calloc(2 * size + padding, 1);
+    REQUIRE(bytes, "out of memory");
+    memcpy(bytes, member, size);
+    memcpy(bytes + size + padding, member, size);
+    assert_records(load(scratch_bytes("t", bytes, size + 1)), list.refs, list.count);
+    assert_records(load(scratch_bytes("t", bytes, size + padding)), list.refs, list.count);
+    assert_refused(load(scratch_bytes("t", bytes, 2 * size + padding)), "its zero padding");
+    free(bytes);
+    free(member);
+    free(list.refs);
+}
+
+TEST(an_xz_check_that_cannot_be_verified_is_refused)
+{
+    const records list = random_records(6, 30, 1);
+    size_t size = 0;
+    uint8_t *bytes = (uint8_t *)read_file(save(&list, "t.xdin.xz"), &size);
+    uint8_t *footer = bytes + size - 12;
+    bytes[7] = footer[9] = 5; /* reserved, and as long as CRC64 */
+    mc_store(bytes + 8, crc32(0, bytes + 6, 2), 4);
+    mc_store(footer, crc32(0, footer + 4, 6), 4);
+    assert_refused(load(scratch_bytes("t", bytes, size)), "a check of an unknown type");
+    free(bytes);
+    free(list.refs);
+}
+
 /* Gives the source's notes, or the failure; a failure must leave no file. */
 static records convert(const char *text, const char *name, const char *format,
                        const misscast_progress *progress)
@@ -101,6 +136,28 @@ TEST(a_format_refuses_what_it_would_lose)
     assert_refused(convert("r 0 4\n", "b.gz", NULL, NULL), "--to");
     assert_refused(convert("r 0 4\n", "b", "lackey", NULL), "(mct, din, xdin, csv)");
     assert_refused(convert("r 0 4\nr\n", "b.mct", NULL, NULL), "from:2:");
+}
+
+TEST(names_of_instructions_are_left_out)
+{
+    const char *from = scratch_text("from", "0x401: W 0x10 8\n0x405: R 0x100 4\n#eof\n");
+    const char *to = scratch_path("named.mct");
+    const misscast_trace_options options = {.instructions = true};
+    for (int compacts = 0; compacts < 2; compacts++) {
+        records got = {0};
+        misscast_stream *source = misscast_trace_open(&from, 1, &options, &got.error);
+        ASSERT_OK(source, got.error);
+        misscast_stream *compacted = compacts ? misscast_compact(source, NULL, NULL, NULL) : NULL;
+        ASSERT_OK(misscast_trace_write(compacts ? compacted : source, to, NULL, NULL, &got.error),
+                  got.error);
+        misscast_stream_close(compacted);
+        misscast_stream_close(source);
+        misscast_stream *written = misscast_trace_open(&to, 1, NULL, &got.error);
+        ASSERT_OK(written, got.error);
+        misscast_stream_allow_compacted(written);
+        drain(written, &got);
+        assert_reads(got, "w10,8 r100,4", NULL);
+    }
 }
 
 static bool refuse_to_go_on(void *context, double done, uint64_t count)
@@ -153,8 +210,11 @@ int main(void)
         cmocka_unit_test(what_is_written_reads_back),
         cmocka_unit_test(compressed_members_may_be_joined),
         cmocka_unit_test(damaged_compression_is_refused),
+        cmocka_unit_test(zeros_may_follow_the_last_gzip_member),
+        cmocka_unit_test(an_xz_check_that_cannot_be_verified_is_refused),
         cmocka_unit_test(din_takes_aligned_doubles_with_a_note),
         cmocka_unit_test(a_format_refuses_what_it_would_lose),
+        cmocka_unit_test(names_of_instructions_are_left_out),
         cmocka_unit_test(writing_can_be_cancelled),
         cmocka_unit_test(files_feed_cores_in_turn),
         cmocka_unit_test(files_meet_at_their_barriers),
