@@ -56,7 +56,7 @@ static size_t find_one_of(const mc_dataset *table, const char *names)
     return MC_NO_COLUMN;
 }
 
-static bool find_parameter(mc_columns *columns, mc_import *import, const mc_dataset *table,
+static bool find_parameter(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
                            const char *parameter, misscast_error *error)
 {
     const size_t length = strcspn(parameter, "=");
@@ -76,12 +76,12 @@ static bool find_parameter(mc_columns *columns, mc_import *import, const mc_data
     }
     if (column != MC_NO_COLUMN &&
         (!columns->all[column].role || strcmp(table->columns[column].name, name) == 0)) {
-        columns->all[column] = (mc_column){.role = MC_ROLE_PARAMETER, .name = name};
+        columns->all[column] = (mc_column_role){.role = MC_ROLE_PARAMETER, .name = name};
     }
     return true;
 }
 
-static size_t claim_part(mc_columns *columns, const mc_dataset *table, size_t whole,
+static size_t claim_part(mc_column_roles *columns, const mc_dataset *table, size_t whole,
                          const char *part)
 {
     char name[256];
@@ -93,13 +93,13 @@ static size_t claim_part(mc_columns *columns, const mc_dataset *table, size_t wh
     return column;
 }
 
-static void find_readings(mc_columns *columns, mc_import *import, const mc_dataset *table)
+static void find_readings(mc_column_roles *columns, mc_import *import, const mc_dataset *table)
 {
     for (size_t i = 0; i < table->column_count; i++) {
         const char *figure =
             columns->all[i].role ? NULL : mc_import_figure(import, table->columns[i].name);
         if (figure) {
-            columns->all[i] = (mc_column){
+            columns->all[i] = (mc_column_role){
                 MC_ROLE_READING,
                 figure,
                 {i, claim_part(columns, table, i, "min"), claim_part(columns, table, i, "max"),
@@ -108,7 +108,7 @@ static void find_readings(mc_columns *columns, mc_import *import, const mc_datas
     }
 }
 
-static void find_named(mc_columns *columns, const mc_dataset *table)
+static void find_named(mc_column_roles *columns, const mc_dataset *table)
 {
     columns->is_long = find_one_of(table, headings[MC_ROLE_EVENT]) != MC_NO_COLUMN &&
                        find_one_of(table, headings[MC_ROLE_VALUE]) != MC_NO_COLUMN;
@@ -125,11 +125,11 @@ static void find_named(mc_columns *columns, const mc_dataset *table)
     }
 }
 
-bool mc_columns_find(mc_columns *columns, mc_import *import, const mc_dataset *table,
-                     misscast_error *error)
+bool mc_find_roles(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
+                   misscast_error *error)
 {
     const misscast_read_options *options = import->options;
-    *columns = (mc_columns){.all = calloc(table->column_count + 1, sizeof *columns->all)};
+    *columns = (mc_column_roles){.all = calloc(table->column_count + 1, sizeof *columns->all)};
     if (!columns->all) {
         return MC_NO_MEMORY(error);
     }

@@ -44,20 +44,20 @@ typedef struct mc_reading_columns {
     size_t derived;
 } mc_reading_columns;
 
-typedef struct mc_column {
+typedef struct mc_column_role {
     mc_role role;
     const char *name; /* of a parameter, or a reading's figure */
     mc_reading_columns parts;
-} mc_column;
+} mc_column_role;
 
-typedef struct mc_columns {
-    mc_column *all; /* the caller frees them */
+typedef struct mc_column_roles {
+    mc_column_role *all; /* the caller frees them */
     size_t of[MC_ROLE_COUNT];
     bool is_long;
-} mc_columns;
+} mc_column_roles;
 
-bool mc_columns_find(mc_columns *columns, mc_import *import, const mc_dataset *table,
-                     misscast_error *error);
+bool mc_find_roles(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
+                   misscast_error *error);
 
 /* Sets a flag for each row that the filters let through. Fails if there is none. */
 bool mc_select_rows(const mc_import *import, const mc_dataset *table, bool *wanted,

@@ -31,7 +31,7 @@ static double level_count(const misscast_counts *counts, place at, misscast_leve
     return (double)misscast_level_count(counts, MISSCAST_ALL_CORES, at.index, figure);
 }
 
-static void predict_misses(misscast_match *match, mc_quantity quantity, place at,
+static void predict_misses(misscast_match *match, mc_event_quantity quantity, place at,
                            const misscast_counts *counts)
 {
     /* Not the misses themselves: a write of a whole line misses, and fetches nothing. */
@@ -72,7 +72,7 @@ static void predict_level(misscast_match *match, mc_meaning meaning,
     }
 }
 
-static void predict_time(misscast_match *match, mc_quantity quantity, double clock_hz,
+static void predict_time(misscast_match *match, mc_event_quantity quantity, double clock_hz,
                          const misscast_counts *counts)
 {
     const bool in_cycles = quantity == MC_QUANTITY_CYCLES;

@@ -19,7 +19,7 @@ typedef struct sample {
 typedef struct reader {
     mc_import *import;
     const mc_dataset *table;
-    mc_columns columns;
+    mc_column_roles columns;
     size_t row;
     size_t first_row;
     sample *samples;
@@ -269,7 +269,7 @@ static bool read_wide_row(reader *r)
     size_t index = 0;
     bool read = find_measurement(r, &index);
     for (size_t i = 0; read && i < r->table->column_count; i++) {
-        const mc_column *column = &r->columns.all[i];
+        const mc_column_role *column = &r->columns.all[i];
         read = column->role != MC_ROLE_READING ||
                add_sample(r, index,
                           empty_reading(column->name, r->table->columns[i].name,
@@ -382,7 +382,7 @@ bool mc_import_table(mc_import *import, const mc_dataset *table, misscast_error 
     reader r = {.import = import, .table = table, .first_row = SIZE_MAX, .error = error};
     bool *wanted = calloc(table->row_count + 1, sizeof *wanted);
     bool read = (wanted || MC_NO_MEMORY(error)) && mc_select_rows(import, table, wanted, error) &&
-                mc_columns_find(&r.columns, import, table, error);
+                mc_find_roles(&r.columns, import, table, error);
     for (; read && r.row < table->row_count; r.row++) {
         if (wanted[r.row]) {
             r.first_row = r.first_row == SIZE_MAX ? r.row : r.first_row;

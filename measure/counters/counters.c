@@ -125,7 +125,7 @@ bool mc_schedule_add(mc_schedule *schedule, const char *event, size_t owner, mis
         return false;
     }
     for (size_t i = 0; i < MC_MOST_EVENTS; i++) {
-        struct mc_pass *pass = &schedule->passes[i];
+        mc_counting_pass *pass = &schedule->passes[i];
         if (pass->count == MC_MOST_EVENTS) {
             continue;
         }

@@ -38,13 +38,15 @@ void mc_counters_leave_thread(void);
 /* Whether these events can be counted together. It tries, since asking PAPI proves nothing. */
 bool mc_counters_work(const char *const *events, size_t count, misscast_error *error);
 
+typedef struct mc_counting_pass {
+    const char *events[MC_MOST_EVENTS];
+    size_t owners[MC_MOST_EVENTS];
+    size_t count;
+} mc_counting_pass;
+
 /* Events in as few passes as a first fit finds. Zero-initialised, it is empty. */
 typedef struct mc_schedule {
-    struct mc_pass {
-        const char *events[MC_MOST_EVENTS];
-        size_t owners[MC_MOST_EVENTS];
-        size_t count;
-    } passes[MC_MOST_EVENTS];
+    mc_counting_pass passes[MC_MOST_EVENTS];
     size_t count;
 } mc_schedule;
 

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef enum mc_quantity {
+typedef enum mc_event_quantity {
     MC_QUANTITY_UNKNOWN,
     MC_QUANTITY_SECONDS,
     MC_QUANTITY_CYCLES,
@@ -17,14 +17,14 @@ typedef enum mc_quantity {
     MC_QUANTITY_REQUESTS, /* misses of both kinds, and a line may have one of each */
     MC_QUANTITY_BYTES_IN,
     MC_QUANTITY_BYTES_OUT
-} mc_quantity;
+} mc_event_quantity;
 
 enum {
     MC_LAST_LEVEL = UINT8_MAX
 };
 
 typedef struct mc_meaning {
-    mc_quantity quantity;
+    mc_event_quantity quantity;
     uint8_t level; /* among those that hold data, from 1; 0 for time and cycles */
     bool per_iteration;
     double per_unit;    /* how many of the file's units make one; 0 means 1 */

@@ -61,7 +61,7 @@ static size_t lay_out(rig *r, const mc_sequence *loop)
         for (size_t lane = 0; lane < lane_count; lane++) {
             const size_t place = (block + (r->nearer ? 0 : lane * LANE_SHIFT)) % place_count;
             r->offsets[count++] =
-                places[place] + r->lanes[lane] + set + uses[block] * sizeof(mc_link);
+                places[place] + r->lanes[lane] + set + uses[block] * sizeof(mc_chase_node);
         }
         uses[block]++;
     }
@@ -73,7 +73,7 @@ static bool sample(void *context, const mc_sequence *loop, double *cost, misscas
     rig *r = context;
     const size_t count = lay_out(r, loop);
     const uint64_t steps = mc_max(LAPS * count, FEWEST_STEPS);
-    const mc_link *at =
+    const mc_chase_node *at =
         mc_chase(mc_chase_link(r->pages.bytes, r->offsets, count), EARLY_LAPS * count);
     r->gauge.accesses += EARLY_LAPS * count + steps;
     if (r->counters.count == 0) {
@@ -177,7 +177,7 @@ static bool check_level(rig *r, const misscast_machine *machine, uint32_t index,
     }
     r->way_size = (size_t)level->sets * level->line;
     if (!mc_is_power_of_two(level->sets) || level->sets < 2 || level->slices > 1 ||
-        level->line < 2 * sizeof(mc_link)) {
+        level->line < 2 * sizeof(mc_chase_node)) {
         return MC_REJECT(error,
                          "%s: with %u sets of %u-byte lines, an address does not tell its set; if "
                          "the ways are misreported, give --set %s.ways=W",
@@ -192,7 +192,7 @@ static bool build(rig *r, const misscast_infer_options *options, misscast_error 
 {
     const size_t ways = r->level->ways;
     r->gauge = (mc_gauge){.ways = r->level->ways,
-                          .most_uses = r->level->line / (uint32_t)sizeof(mc_link),
+                          .most_uses = r->level->line / (uint32_t)sizeof(mc_chase_node),
                           .rounds = r->nearer ? FAR_ROUNDS : NEAR_ROUNDS,
                           .sample = sample,
                           .context = r,

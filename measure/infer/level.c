@@ -1,6 +1,6 @@
 /* One level's policies and inclusions, in a contest on measured curves. A step is a point. */
 #include "measure/infer/contest.h"
-#include "measure/infer/curve.h"
+#include "measure/infer/curves.h"
 #include "measure/infer/twins.h"
 
 #include "base/buffer.h"

@@ -1,6 +1,6 @@
 /* All levels' policies from measured curves. Each level is ranked with the others held, and the
  * machine changes one level at a time, only where the data refute what it says. */
-#include "measure/infer/curve.h"
+#include "measure/infer/curves.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -81,7 +81,7 @@ static bool open_counters(void *context, uint32_t core, misscast_error *error)
     return mc_counters_open(counters, bench->pass->events, bench->pass->count, error);
 }
 
-bool mc_bench_count(mc_bench *bench, const struct mc_pass *pass, misscast_error *error)
+bool mc_bench_count(mc_bench *bench, const mc_counting_pass *pass, misscast_error *error)
 {
     bench->pass = pass;
     return mc_gang_try(bench->gang, open_counters, bench, error);

@@ -20,7 +20,7 @@ typedef struct mc_bench {
     misscast_caches caches;
     bool alone;           /* on one core */
     double timer_seconds; /* what reading the time costs */
-    const struct mc_pass *pass;
+    const mc_counting_pass *pass;
     mc_core_counters *cores;
     _Atomic int exceptions;
 } mc_bench;
@@ -36,7 +36,7 @@ bool mc_bench_open(mc_bench *bench, const misscast_kernel *kernel, int object,
                    const misscast_measure_options *options, misscast_error *error);
 
 /* Every core counts these events from now on. */
-bool mc_bench_count(mc_bench *bench, const struct mc_pass *pass, misscast_error *error);
+bool mc_bench_count(mc_bench *bench, const mc_counting_pass *pass, misscast_error *error);
 
 /* Restores the data, and times `runs` runs. If the caches are to be warm, `primed` adds one before
  * them. */

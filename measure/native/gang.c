@@ -62,7 +62,7 @@ void mc_gang_run(void *gang, mc_share *share, void *context)
 }
 
 typedef struct attempt {
-    mc_task *task;
+    mc_gang_task *task;
     void *context;
     misscast_error *error;
     atomic_bool failed;
@@ -77,7 +77,7 @@ static void try_task(void *context, uint32_t core)
     }
 }
 
-bool mc_gang_try(mc_gang *gang, mc_task *task, void *context, misscast_error *error)
+bool mc_gang_try(mc_gang *gang, mc_gang_task *task, void *context, misscast_error *error)
 {
     attempt a = {task, context, error, false};
     mc_gang_run(gang, try_task, &a);

@@ -14,7 +14,7 @@ mc_gang *mc_gang_start(const mc_pinning *pinning, uint32_t cores, misscast_error
 void mc_gang_run(void *gang, mc_share *share, void *context);
 
 /* The same for work that can fail. */
-typedef bool mc_task(void *context, uint32_t core, misscast_error *error);
-bool mc_gang_try(mc_gang *gang, mc_task *task, void *context, misscast_error *error);
+typedef bool mc_gang_task(void *context, uint32_t core, misscast_error *error);
+bool mc_gang_try(mc_gang *gang, mc_gang_task *task, void *context, misscast_error *error);
 
 #endif

@@ -95,7 +95,7 @@ static double total_count(const session *s, size_t event, size_t figure)
     return (double)total;
 }
 
-static bool take_repeat(session *s, const struct mc_pass *pass, size_t repeat,
+static bool take_repeat(session *s, const mc_counting_pass *pass, size_t repeat,
                         misscast_error *error)
 {
     const double runs = (double)s->trial->runs;
@@ -117,7 +117,7 @@ static bool take_repeat(session *s, const struct mc_pass *pass, size_t repeat,
                             "loop depend on each other; mend the loop, or use one core");
 }
 
-static bool take_pass(session *s, const struct mc_pass *pass, misscast_error *error)
+static bool take_pass(session *s, const mc_counting_pass *pass, misscast_error *error)
 {
     const size_t repeats = s->options->repeats;
     bool taken = mc_bench_count(&s->bench, pass, error);

@@ -54,7 +54,7 @@ static bool survey_pinned(const misscast_calibrate_options *options, uint32_t li
 {
     mc_pinning *pinning = mc_pinning_open(&options->host, error);
     const bool done = pinning && mc_pin(pinning, mc_pinning_current(pinning), error) &&
-                      mc_survey(options, pinning, line, readings, error);
+                      mc_take_readings(options, pinning, line, readings, error);
     mc_pinning_close(pinning);
     return done;
 }
@@ -68,7 +68,7 @@ static bool calibrate(misscast_calibration *self, misscast_calibrate_options opt
         return false;
     }
     mc_findings *findings = &self->findings;
-    mc_find(&self->readings, reported, findings);
+    mc_analyse_readings(&self->readings, reported, findings);
     self->machine = mc_revise(reported, &self->readings, findings, &options, error);
     if (!self->machine) {
         return false;

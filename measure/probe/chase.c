@@ -21,12 +21,12 @@ void mc_chase_shuffle(size_t *offsets, size_t count, uint64_t *seed)
     }
 }
 
-static mc_link *link_at(char *base, size_t offset)
+static mc_chase_node *link_at(char *base, size_t offset)
 {
-    return (mc_link *)(void *)(base + offset);
+    return (mc_chase_node *)(void *)(base + offset);
 }
 
-const mc_link *mc_chase_link(char *base, const size_t *offsets, size_t count)
+const mc_chase_node *mc_chase_link(char *base, const size_t *offsets, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         link_at(base, offsets[i])->next = link_at(base, offsets[i + 1 < count ? i + 1 : 0]);
@@ -40,19 +40,19 @@ static uint64_t rounds_for(uint64_t steps)
 }
 
 /* A sanitizer's own loads would be timed too. */
-__attribute__((noinline, no_sanitize("address", "thread", "undefined"))) const mc_link *
-mc_chase(const mc_link *from, uint64_t steps)
+__attribute__((noinline, no_sanitize("address", "thread", "undefined"))) const mc_chase_node *
+mc_chase(const mc_chase_node *from, uint64_t steps)
 {
     for (uint64_t rounds = rounds_for(steps); rounds > 0; rounds--) {
 #pragma GCC unroll 16
         for (uint32_t i = 0; i < MC_CHASE_UNROLL; i++) {
-            from = ((const volatile mc_link *)from)->next;
+            from = ((const volatile mc_chase_node *)from)->next;
         }
     }
     return from;
 }
 
-double mc_chase_time(const mc_link **at, uint64_t steps)
+double mc_chase_time(const mc_chase_node **at, uint64_t steps)
 {
     const double start = mc_seconds();
     *at = mc_chase(*at, steps);

@@ -176,14 +176,14 @@ __attribute__((no_sanitize("address", "thread", "undefined"))) double mc_time_tr
 }
 
 __attribute__((no_sanitize("address", "thread", "undefined"))) void
-mc_chase_apart(const mc_link *const *chases, size_t steps, uint64_t count, bool stores)
+mc_chase_apart(const mc_chase_node *const *chases, size_t steps, uint64_t count, bool stores)
 {
     operands room = fresh_operands();
     operands *data = &room;
-    const mc_link *at = chases[0];
-    const mc_link *other = chases[1];
+    const mc_chase_node *at = chases[0];
+    const mc_chase_node *other = chases[1];
     for (size_t step = 0; step < 2 * steps; step++) {
-        const mc_link *next = ((const volatile mc_link *)at)->next;
+        const mc_chase_node *next = ((const volatile mc_chase_node *)at)->next;
         at = other;
         other = next;
         uint64_t trips = count;

@@ -14,6 +14,6 @@ double mc_time_trips(uint64_t count);
 
 /* Two chases take turns, with a loop of `count` trips after each step. A trip has
  * MC_FILLER_INSTRUCTIONS loads and additions, or else MC_FILLER_STORES stores. */
-void mc_chase_apart(const mc_link *const *chases, size_t steps, uint64_t count, bool stores);
+void mc_chase_apart(const mc_chase_node *const *chases, size_t steps, uint64_t count, bool stores);
 
 #endif

@@ -272,7 +272,8 @@ static double most_overlap(const mc_curve *overlap)
     return mc_curve_at(overlap, 1) / mc_curve_at(&rising, 1);
 }
 
-void mc_find(const mc_readings *readings, const misscast_machine *reported, mc_findings *findings)
+void mc_analyse_readings(const mc_readings *readings, const misscast_machine *reported,
+                         mc_findings *findings)
 {
     *findings = (mc_findings){
         .info = {.clock_hz = readings->clock_hz,

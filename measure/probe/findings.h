@@ -31,6 +31,7 @@ typedef struct mc_findings {
 } mc_findings;
 
 /* Every level of `reported` holds data. */
-void mc_find(const mc_readings *readings, const misscast_machine *reported, mc_findings *findings);
+void mc_analyse_readings(const mc_readings *readings, const misscast_machine *reported,
+                         mc_findings *findings);
 
 #endif

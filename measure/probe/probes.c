@@ -19,13 +19,13 @@ enum {
 };
 
 /* Somewhere else each time: which sets a working set crowds depends on where its pages lie. */
-static char *somewhere(mc_bench *bench, const mc_pages *pages, size_t bytes)
+static char *somewhere(mc_probe_bench *bench, const mc_pages *pages, size_t bytes)
 {
     const size_t places = (pages->size - bytes) / pages->page_size + 1;
     return pages->bytes + mc_random_below(&bench->seed, places) * pages->page_size;
 }
 
-static double time_laps(const mc_link *at, size_t length)
+static double time_laps(const mc_chase_node *at, size_t length)
 {
     double slices[SLICES];
     at = mc_chase(at, 2 * length + SLICE_STEPS);
@@ -35,7 +35,7 @@ static double time_laps(const mc_link *at, size_t length)
     return mc_median(slices, SLICES);
 }
 
-static double time_set(mc_bench *bench, size_t count, size_t stride)
+static double time_set(mc_probe_bench *bench, size_t count, size_t stride)
 {
     /* The first sets are the favourites of everything that is aligned. */
     char *base = bench->huge.bytes + 11 * bench->line;
@@ -44,7 +44,7 @@ static double time_set(mc_bench *bench, size_t count, size_t stride)
 }
 
 /* The lines fill the sets as evenly as neighbouring lines would. */
-static const mc_link *link_pages(mc_bench *bench, char *base, size_t pages)
+static const mc_chase_node *link_pages(mc_probe_bench *bench, char *base, size_t pages)
 {
     const size_t lines = bench->page / bench->line;
     for (size_t i = 0; i < pages; i++) {
@@ -54,7 +54,7 @@ static const mc_link *link_pages(mc_bench *bench, char *base, size_t pages)
     return mc_chase_link(base, bench->offsets, pages);
 }
 
-static double time_pages(mc_bench *bench, const mc_pages *memory, size_t bytes)
+static double time_pages(mc_probe_bench *bench, const mc_pages *memory, size_t bytes)
 {
     const size_t pages = (bytes + bench->page - 1) / bench->page;
     return time_laps(link_pages(bench, somewhere(bench, memory, bytes), pages), pages);
@@ -72,7 +72,7 @@ typedef struct lap {
     size_t pass_offsets[MC_MOST_PAGE_LINES];
 } lap;
 
-static void plan_lap(lap *plan, mc_bench *bench, size_t bytes)
+static void plan_lap(lap *plan, mc_probe_bench *bench, size_t bytes)
 {
     plan->base = somewhere(bench, &bench->huge, bytes);
     plan->bytes = bytes;
@@ -92,19 +92,19 @@ static void plan_lap(lap *plan, mc_bench *bench, size_t bytes)
 }
 
 /* NULL in the part of a last page that is beyond the working set. */
-static mc_link *place(const lap *plan, size_t pass, size_t page)
+static mc_chase_node *place(const lap *plan, size_t pass, size_t page)
 {
     const size_t offset = plan->page_offsets[page] ^ plan->pass_offsets[pass];
-    return offset < plan->bytes ? (mc_link *)(void *)(plan->base + offset) : NULL;
+    return offset < plan->bytes ? (mc_chase_node *)(void *)(plan->base + offset) : NULL;
 }
 
-static const mc_link *link_lap(const lap *plan)
+static const mc_chase_node *link_lap(const lap *plan)
 {
-    mc_link head = {NULL};
-    mc_link *last = &head;
+    mc_chase_node head = {NULL};
+    mc_chase_node *last = &head;
     for (size_t pass = 0; pass < plan->passes; pass++) {
         for (size_t page = 0; page < plan->pages; page++) {
-            mc_link *link = place(plan, pass, page);
+            mc_chase_node *link = place(plan, pass, page);
             if (link) {
                 last->next = link;
                 last = link;
@@ -119,7 +119,7 @@ static const mc_link *link_lap(const lap *plan)
 static void skim(const lap *plan, size_t pass)
 {
     for (size_t page = 0; page < plan->pages; page++) {
-        const volatile mc_link *link = place(plan, pass, page);
+        const volatile mc_chase_node *link = place(plan, pass, page);
         if (link) {
             (void)link->next;
         }
@@ -135,7 +135,7 @@ static double time_long_lap(const lap *plan)
     double slices[SLICES];
     size_t count = 0;
     for (size_t pass = 0; pass < plan->passes; pass++) {
-        const mc_link *at = place(plan, pass, 0);
+        const mc_chase_node *at = place(plan, pass, 0);
         if (at && pass * SLICES >= count * plan->passes) {
             slices[count++] = mc_chase_time(&at, mc_min(plan->pages, SLICE_STEPS));
         }
@@ -144,11 +144,11 @@ static double time_long_lap(const lap *plan)
     return mc_median(slices, count);
 }
 
-static double time_lines(mc_bench *bench, size_t bytes)
+static double time_lines(mc_probe_bench *bench, size_t bytes)
 {
     lap plan;
     plan_lap(&plan, bench, bytes);
-    const mc_link *first = link_lap(&plan);
+    const mc_chase_node *first = link_lap(&plan);
     return plan.pages < LONG_LAP_PAGES ? time_laps(first, bytes / bench->line)
                                        : time_long_lap(&plan);
 }
@@ -179,7 +179,7 @@ void mc_go_through(char *bytes, size_t size, size_t laps, size_t dirtied_line)
     mc_read_loop(bytes, size, laps);
 }
 
-static double time_going_through(mc_bench *bench, size_t bytes, size_t dirtied_line)
+static double time_going_through(mc_probe_bench *bench, size_t bytes, size_t dirtied_line)
 {
     const size_t laps = mc_max(SLICE_BYTES / bytes, 1);
     const size_t size = bytes < (size_t)SLICES * SLICE_BYTES ? bytes : SLICE_BYTES;
@@ -216,17 +216,17 @@ static bool flush(const char *base, const size_t *offsets, size_t count)
 }
 
 __attribute__((noinline, no_sanitize("address", "thread", "undefined"))) static void
-chase_together(const mc_link **at, size_t chases, size_t steps)
+chase_together(const mc_chase_node **at, size_t chases, size_t steps)
 {
     for (; steps > 0; steps--) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < chases; i++) {
-            at[i] = ((const volatile mc_link *)at[i])->next;
+            at[i] = ((const volatile mc_chase_node *)at[i])->next;
         }
     }
 }
 
-static double time_misses(mc_bench *bench, mc_probe probe, size_t x)
+static double time_misses(mc_probe_bench *bench, mc_probe probe, size_t x)
 {
     const bool apart = probe == MC_PROBE_WINDOW || probe == MC_PROBE_STORE_BUFFER;
     const size_t lines = apart ? MC_OVERLAP_PAGES / 8 : MC_OVERLAP_PAGES;
@@ -243,7 +243,7 @@ static double time_misses(mc_bench *bench, mc_probe probe, size_t x)
     }
     double slices[SLICES];
     for (size_t slice = 0; slice < SLICES; slice++) {
-        const mc_link *at[MC_MOST_CHASES];
+        const mc_chase_node *at[MC_MOST_CHASES];
         for (size_t i = 0; i < chases; i++) {
             at[i] = (const void *)(base + bench->offsets[i * steps]);
         }
@@ -262,7 +262,7 @@ static double time_misses(mc_bench *bench, mc_probe probe, size_t x)
 }
 
 __attribute__((no_sanitize("address", "thread", "undefined"))) static double
-time_walks(mc_bench *bench, size_t bytes)
+time_walks(mc_probe_bench *bench, size_t bytes)
 {
     const size_t pages = bytes / bench->page;
     char *base = somewhere(bench, &bench->small, bytes);
@@ -278,7 +278,7 @@ time_walks(mc_bench *bench, size_t bytes)
     return mc_median(slices, SLICES);
 }
 
-static double time_core(mc_bench *bench, mc_probe probe, size_t x)
+static double time_core(mc_probe_bench *bench, mc_probe probe, size_t x)
 {
     double slices[SLICES / 2];
     for (size_t i = 0; i < SLICES / 2; i++) {
@@ -288,7 +288,7 @@ static double time_core(mc_bench *bench, mc_probe probe, size_t x)
     return mc_median(slices, SLICES / 2);
 }
 
-double mc_probe_time(mc_bench *bench, mc_probe probe, size_t x)
+double mc_probe_time(mc_probe_bench *bench, mc_probe probe, size_t x)
 {
     switch (probe) {
     case MC_PROBE_SAME_SET:

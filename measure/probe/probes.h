@@ -12,17 +12,17 @@ enum {
     MC_MOST_PAGE_LINES = 4096
 };
 
-typedef struct mc_bench {
+typedef struct mc_probe_bench {
     mc_pages huge; /* holds MC_MOST_SET_LINES strides, and MC_OVERLAP_PAGES small pages */
     mc_pages small;
     size_t line;
     size_t page;     /* from 2 to MC_MOST_PAGE_LINES lines */
     size_t *offsets; /* room for one to each small page of `huge` */
     uint64_t seed;
-} mc_bench;
+} mc_probe_bench;
 
 /* Seconds a load, or a byte, once the caches are warm. */
-double mc_probe_time(mc_bench *bench, mc_probe probe, size_t x);
+double mc_probe_time(mc_probe_bench *bench, mc_probe probe, size_t x);
 
 /* Reads all the bytes in order; or, unless `dirtied_line` is 0, stores to each line of that size.
  */

@@ -39,7 +39,7 @@ typedef struct survey {
     const misscast_calibrate_options *options;
     double start;
     uint32_t rounds;
-    mc_bench bench;
+    mc_probe_bench bench;
     size_t point_count;
     point points[MOST_POINTS];
     size_t clock_count;
@@ -85,7 +85,7 @@ static bool map(survey *self, mc_pages *pages, size_t size, mc_page_kind kind,
 
 static bool prepare(survey *self, uint32_t line, misscast_error *error)
 {
-    mc_bench *bench = &self->bench;
+    mc_probe_bench *bench = &self->bench;
     const size_t largest = self->options->largest;
     bench->page = mc_small_page_size();
     bench->line = mc_min(mc_max(line, bench->page / MC_MOST_PAGE_LINES), bench->page / 2);
@@ -184,8 +184,8 @@ static void summarise(survey *self, mc_readings *readings)
     }
 }
 
-bool mc_survey(const misscast_calibrate_options *options, const mc_pinning *pinning, uint32_t line,
-               mc_readings *readings, misscast_error *error)
+bool mc_take_readings(const misscast_calibrate_options *options, const mc_pinning *pinning,
+                      uint32_t line, mc_readings *readings, misscast_error *error)
 {
     if (isnan(mc_clock_hz())) {
         return MC_FAIL(error, "the clock cannot be measured here: that needs x86-64 or AArch64, "

@@ -8,7 +8,7 @@
 #include "measure/probe/readings.h"
 
 /* The calling thread is pinned, and `seconds` and `largest` are filled in. */
-bool mc_survey(const misscast_calibrate_options *options, const mc_pinning *pinning, uint32_t line,
-               mc_readings *readings, misscast_error *error);
+bool mc_take_readings(const misscast_calibrate_options *options, const mc_pinning *pinning,
+                      uint32_t line, mc_readings *readings, misscast_error *error);
 
 #endif

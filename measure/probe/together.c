@@ -47,7 +47,7 @@ static void *take_part(void *context)
     return NULL;
 }
 
-double mc_time_together(const mc_pinning *pinning, const mc_bench *bench, bool writes)
+double mc_time_together(const mc_pinning *pinning, const mc_probe_bench *bench, bool writes)
 {
     member members[MOST_THREADS];
     const uint32_t cores = mc_pinning_cores(pinning);

@@ -7,6 +7,6 @@
 
 /* Seconds a byte while each core goes through its own part of the bench's huge pages, which it
  * reads, or else dirties. NAN if the threads cannot be started. */
-double mc_time_together(const mc_pinning *pinning, const mc_bench *bench, bool writes);
+double mc_time_together(const mc_pinning *pinning, const mc_probe_bench *bench, bool writes);
 
 #endif

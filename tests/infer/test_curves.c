@@ -1,7 +1,7 @@
 /* Curves that were simulated under a hidden machine, with 2% of noise. */
 #include "tests/infer/reports.h"
 
-#include "measure/infer/curve.h"
+#include "measure/infer/curves.h"
 #include "measure/infer/twins.h"
 #include "tests/support/dice.h"
 #include "tests/support/kernels.h"

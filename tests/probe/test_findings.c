@@ -49,7 +49,7 @@ static result analyse(const mc_readings *readings, const char *report, bool with
     misscast_error error;
     result outcome = {0};
     misscast_machine *reported = machine_from(report);
-    mc_find(readings, reported, &outcome.found);
+    mc_analyse_readings(readings, reported, &outcome.found);
     misscast_machine *machine = mc_revise(
         reported, readings, &outcome.found,
         &(misscast_calibrate_options){.with_tlb = with_tlb, .with_prefetcher = true}, &error);

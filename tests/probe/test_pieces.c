@@ -28,14 +28,14 @@ TEST(a_chase_visits_every_place_once_a_lap)
     enum {
         COUNT = 5 * MC_CHASE_UNROLL
     };
-    mc_link links[2 * COUNT] = {0};
+    mc_chase_node links[2 * COUNT] = {0};
     size_t offsets[COUNT];
     uint64_t seed = 1;
     mc_chase_scatter(offsets, COUNT, 2 * sizeof *links, &seed);
-    const mc_link *first = mc_chase_link((char *)links, offsets, COUNT);
+    const mc_chase_node *first = mc_chase_link((char *)links, offsets, COUNT);
     size_t steps = 1;
     size_t in_order = 0;
-    for (const mc_link *at = first->next; at != first; at = at->next) {
+    for (const mc_chase_node *at = first->next; at != first; at = at->next) {
         steps++;
         in_order += at->next == at + 2;
     }

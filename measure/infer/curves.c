@@ -1,4 +1,4 @@
-#include "measure/infer/curve.h"
+#include "measure/infer/curves.h"
 
 #include "base/array.h"
 

@@ -1,6 +1,6 @@
 /* Measured readings that a simulation can be held against. */
-#ifndef MC_MEASURE_INFER_CURVE_H
-#define MC_MEASURE_INFER_CURVE_H
+#ifndef MC_MEASURE_INFER_CURVES_H
+#define MC_MEASURE_INFER_CURVES_H
 
 #include "measure/compare/match.h"
 #include "measure/infer/verdict.h"
