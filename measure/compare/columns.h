@@ -1,4 +1,4 @@
-/* What each column of a measured table is for, and which of its rows are wanted. */
+/* What each column of a measured table is for. */
 #ifndef MC_MEASURE_COMPARE_COLUMNS_H
 #define MC_MEASURE_COMPARE_COLUMNS_H
 
@@ -58,9 +58,5 @@ typedef struct mc_column_roles {
 
 bool mc_find_roles(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
                    misscast_error *error);
-
-/* Sets a flag for each row that the filters let through. Fails if there is none. */
-bool mc_select_rows(const mc_import *import, const mc_dataset *table, bool *wanted,
-                    misscast_error *error);
 
 #endif

@@ -1,7 +1,7 @@
 /* From the rows of a table to measurements. Rows that repeat one are joined in a median. */
-#include "measure/compare/columns.h"
-
 #include "base/array.h"
+#include "measure/compare/columns.h"
+#include "measure/compare/filter.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -5,7 +5,7 @@
 #ifndef MC_MEASURE_INFER_CONTEST_H
 #define MC_MEASURE_INFER_CONTEST_H
 
-#include "measure/infer/pool.h"
+#include "measure/infer/candidates.h"
 #include "measure/infer/verdict.h"
 
 typedef struct mc_score {

@@ -21,7 +21,6 @@ void mc_hearing_free(mc_hearing *hearing)
 {
     mc_pool_free(&hearing->pool);
     free(hearing->log);
-    *hearing = (mc_hearing){.witness = hearing->witness, .pool = hearing->pool};
 }
 
 static void invent(const mc_hearing *hearing, const mc_hypothesis *guide, bool longest,
@@ -160,8 +159,8 @@ bool mc_hearing_survey(mc_hearing *hearing, misscast_error *error)
 {
     for (size_t i = 0; i < SURVEYS; i++) {
         mc_sequence sequence;
-        const size_t guide =
-            i % 2 ? mc_random_below(&hearing->witness->dice, hearing->pool.count) : i;
+        const size_t count = hearing->pool.count;
+        const size_t guide = i % 2 ? mc_random_below(&hearing->witness->dice, count) : i % count;
         invent(hearing, &hearing->pool.items[guide], false, &sequence);
         if (!perform(hearing, &sequence, NULL, error)) {
             return false;

@@ -4,8 +4,8 @@
  * The same loop runs by turns in several sets, called lanes. In a first level that keeps a line
  * from being wanted back while it is still on its way out, which costs extra. In a second level it
  * makes every access miss in the first, and it spans the sets among which a hash may choose. */
+#include "measure/infer/candidates.h"
 #include "measure/infer/gauge.h"
-#include "measure/infer/pool.h"
 
 #include "base/integer.h"
 #include "base/number.h"

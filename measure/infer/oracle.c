@@ -65,8 +65,8 @@ static int spawn(oracle *o, const char *command)
         char shell[] = "sh";
         char flag[] = "-c";
         char *words[] = {shell, flag, NULL, NULL};
-        memcpy((void *)&words[2], (const void *)&command,
-               sizeof command); /* spawning does not write to it */
+        /* Spawning does not write to it. */
+        memcpy((void *)&words[2], (const void *)&command, sizeof command);
         failure = posix_spawn_file_actions_adddup2(&actions, o->questions[0], STDIN_FILENO);
         failure = failure
                       ? failure

@@ -1,36 +1,10 @@
-/* The candidates, which are the simulator's own policies, and the hypotheses made from them. */
+/* Hypotheses about a black box: each a candidate, and a state to start from. */
 #ifndef MC_MEASURE_INFER_POOL_H
 #define MC_MEASURE_INFER_POOL_H
 
 #include "base/error.h"
+#include "measure/infer/candidates.h"
 #include "measure/infer/sequence.h"
-
-typedef struct mc_candidate {
-    char *name;
-    bool deterministic;
-    bool well_known;
-    bool named;        /* false for recovered permutations */
-    misscast_set *set; /* to run it on */
-} mc_candidate;
-
-typedef struct mc_candidates {
-    uint32_t ways;
-    mc_candidate *items;
-    size_t count;
-    size_t capacity;
-} mc_candidates;
-
-/* Fails if there is no such level, or if it has too many ways. */
-const misscast_level *mc_inferable_level(const misscast_machine *machine, uint32_t index,
-                                         misscast_error *error);
-
-/* Every named policy that is defined for `ways`. Free them whether or not this succeeds. */
-bool mc_candidates_gather(mc_candidates *candidates, uint32_t ways, bool well_known_only,
-                          misscast_error *error);
-
-/* Adds a deterministic policy that has no fixed name. */
-bool mc_candidates_add(mc_candidates *candidates, const char *name, misscast_error *error);
-void mc_candidates_free(mc_candidates *candidates);
 
 /* A policy, and how its set starts. */
 typedef struct mc_hypothesis {
@@ -73,8 +47,5 @@ size_t mc_pool_contradiction(const mc_pool *pool, const mc_hypothesis *hypothesi
 
 /* The first hypothesis that is alive, and has an empty start if any such has; NULL if none is. */
 const mc_hypothesis *mc_pool_leader(const mc_pool *pool);
-
-/* Fills the set by the random history of that number, on other blocks than a sequence's. */
-void mc_scramble(misscast_set *set, uint32_t ways, uint64_t history);
 
 #endif

@@ -137,6 +137,16 @@ void mc_sequence_run(const mc_sequence *sequence, size_t from, misscast_set *set
     }
 }
 
+void mc_scramble(misscast_set *set, uint32_t ways, uint64_t history)
+{
+    misscast_set_occupy(set, MC_MOST_BLOCKS, NULL);
+    uint64_t dice = history;
+    const uint64_t blocks = ways + 1 + mc_random_below(&dice, ways);
+    for (uint64_t left = ways + mc_random_below(&dice, (uint64_t)6 * ways); left > 0; left--) {
+        misscast_set_access(set, MC_MOST_BLOCKS + (uint32_t)mc_random_below(&dice, blocks), NULL);
+    }
+}
+
 size_t mc_answers_distance(const mc_answers *a, const mc_answers *b, size_t from, size_t to)
 {
     size_t distance = 0;

@@ -40,6 +40,9 @@ size_t mc_experiment_length(uint32_t ways);
 void mc_sequence_run(const mc_sequence *sequence, size_t from, misscast_set *set,
                      mc_answers *answers);
 
+/* Fills the set by the random history of that number, on other blocks than a sequence's. */
+void mc_scramble(misscast_set *set, uint32_t ways, uint64_t history);
+
 size_t mc_answers_distance(const mc_answers *a, const mc_answers *b, size_t from, size_t to);
 
 #endif

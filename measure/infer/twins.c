@@ -1,6 +1,8 @@
 #include "measure/infer/twins.h"
 
+#include "base/error.h"
 #include "base/integer.h"
+#include "measure/infer/sequence.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef MC_MEASURE_INFER_TWINS_H
 #define MC_MEASURE_INFER_TWINS_H
 
-#include "measure/infer/pool.h"
+#include "measure/infer/candidates.h"
 
 typedef struct mc_kinship {
     size_t twin;       /* the first candidate that behaves alike; perhaps this one */

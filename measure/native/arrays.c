@@ -5,7 +5,6 @@
 
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 enum {
     ORIGIN_STEP = 1 << 28, /* the mapping starts at a multiple of this */
@@ -44,7 +43,7 @@ bool mc_arrays_map(mc_arrays *arrays, const misscast_kernel *kernel, uint32_t co
         arrays->bytes += array->bytes;
         end = array->address + array->bytes;
     }
-    const uint64_t memory = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    const uint64_t memory = mc_physical_memory();
     if (arrays->bytes > memory) {
         return MC_REJECT(error,
                          "the arrays take %.1f GiB, and this machine has %.1f; take a smaller size",

@@ -10,7 +10,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define MIB (UINT64_C(1) << 20)
 
@@ -35,7 +34,7 @@ static uint64_t usual_largest(const misscast_machine *reported, uint64_t memory)
 static bool complete(misscast_calibrate_options *options, const misscast_machine *reported,
                      misscast_error *error)
 {
-    const uint64_t memory = (uint64_t)sysconf(_SC_PHYS_PAGES) * mc_small_page_size();
+    const uint64_t memory = mc_physical_memory();
     if (!isfinite(options->seconds) || options->seconds < 0) {
         return MC_REJECT(error, "the seconds to calibrate for must be a positive number");
     }

@@ -1,5 +1,6 @@
 #include "measure/probe/core.h"
 
+#include "base/array.h"
 #include "base/integer.h"
 #include "base/timer.h"
 
@@ -62,7 +63,7 @@ typedef struct operands {
 static operands fresh_operands(void)
 {
     operands made;
-    for (size_t i = 0; i < sizeof made.values / sizeof *made.values; i++) {
+    for (size_t i = 0; i < MC_COUNT(made.values); i++) {
         made.values[i] = 1 + 1e-4 / 3;
     }
     return made;

@@ -14,6 +14,11 @@ size_t mc_small_page_size(void)
     return (size_t)sysconf(_SC_PAGESIZE);
 }
 
+uint64_t mc_physical_memory(void)
+{
+    return (uint64_t)sysconf(_SC_PHYS_PAGES) * mc_small_page_size();
+}
+
 /* What one page of 8-byte entries maps. */
 static size_t huge_page_size(void)
 {

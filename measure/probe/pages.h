@@ -5,6 +5,7 @@
 #include "base/error.h"
 
 #include <stddef.h>
+#include <stdint.h>
 
 typedef enum mc_page_kind {
     MC_PAGES_HUGE,
@@ -19,6 +20,7 @@ typedef struct mc_pages {
 } mc_pages;
 
 size_t mc_small_page_size(void);
+uint64_t mc_physical_memory(void); /* bytes */
 
 /* Every page is touched, so pin the thread first. To be denied huge pages is no failure. */
 bool mc_pages_map(mc_pages *pages, size_t size, mc_page_kind kind, misscast_error *error);

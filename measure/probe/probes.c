@@ -295,7 +295,6 @@ double mc_probe_time(mc_probe_bench *bench, mc_probe probe, size_t x)
         return time_set(bench, x, MC_SET_STRIDE);
     case MC_PROBE_OTHER_SETS:
         return time_set(bench, x, MC_SET_STRIDE + bench->line);
-
     case MC_PROBE_SMALL_PAGES:
         return time_pages(bench, &bench->small, x);
     case MC_PROBE_PAGES:

@@ -81,15 +81,6 @@ static void revise_clock(const reviser *self, double reported_hz)
     fputc('\n', self->out);
 }
 
-/* With a point whatever the locale. */
-static mc_number_text tenths(double value)
-{
-    mc_number_text result;
-    const long long scaled = llround(10 * value);
-    snprintf(result.text, sizeof result.text, "%lld.%lld", scaled / 10, scaled % 10);
-    return result;
-}
-
 static void revise_latency(const reviser *self, const char *section, uint32_t assumed,
                            const misscast_calibration_level *level)
 {
@@ -100,10 +91,10 @@ static void revise_latency(const reviser *self, const char *section, uint32_t as
         return;
     }
     fprintf(self->out, "%s.latency=%.0f # measured: %s cycles, %s ns", section, level->latency,
-            tenths(level->latency).text,
-            tenths(1e9 * level->latency / self->readings->clock_hz).text);
+            mc_format_tenths(level->latency).text,
+            mc_format_tenths(1e9 * level->latency / self->readings->clock_hz).text);
     if (!isnan(level->bandwidth)) {
-        fprintf(self->out, "; reads %s bytes a cycle", tenths(level->bandwidth).text);
+        fprintf(self->out, "; reads %s bytes a cycle", mc_format_tenths(level->bandwidth).text);
     }
     fputc('\n', self->out);
 }

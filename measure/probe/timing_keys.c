@@ -1,6 +1,6 @@
 #include "measure/probe/timing_keys.h"
 
-#include "base/integer.h"
+#include "base/array.h"
 #include "measure/probe/statistics.h"
 
 #include <math.h>
@@ -17,6 +17,14 @@ typedef struct writer {
     const mc_findings *findings;
 } writer;
 
+mc_number_text mc_format_tenths(double value)
+{
+    mc_number_text result;
+    const long long scaled = llround(10 * value);
+    snprintf(result.text, sizeof result.text, "%lld.%lld", scaled / 10, scaled % 10);
+    return result;
+}
+
 static void set_whole(const writer *self, const char *section, const char *key, double value,
                       double least, const char *remark)
 {
@@ -26,14 +34,12 @@ static void set_whole(const writer *self, const char *section, const char *key, 
     }
 }
 
-/* With a point whatever the locale. */
 static void set_tenths(const writer *self, const char *section, const char *key, double value,
                        double least, const char *remark)
 {
     if (isfinite(value)) {
-        const long long tenths = llround(10 * fmin(fmax(value, least), MOST_OF_A_KEY));
-        fprintf(self->out, "%s.%s=%lld.%lld # measured%s\n", section, key, tenths / 10, tenths % 10,
-                remark);
+        fprintf(self->out, "%s.%s=%s # measured%s\n", section, key,
+                mc_format_tenths(fmin(fmax(value, least), MOST_OF_A_KEY)).text, remark);
     }
 }
 
@@ -112,7 +118,7 @@ static void write_core(const writer *self)
         {"branch_penalty", penalty, 0},
         {"predicted_trips", predicted_trips(self, penalty), 0},
     };
-    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
+    for (size_t i = 0; i < MC_COUNT(keys); i++) {
         set_whole(self, "core", keys[i].key, keys[i].value, keys[i].least, "");
     }
     set_tenths(self, "core", "divide_interval", cycles_of(self, MC_LOOP_DIVIDES), 0, "");

@@ -1,11 +1,11 @@
 #include "measure/probe/together.h"
 
 #include "base/integer.h"
+#include "base/thread.h"
 #include "base/timer.h"
 #include "measure/probe/statistics.h"
 
 #include <math.h>
-#include <pthread.h>
 
 enum {
     MOST_THREADS = 64, /* far more than it takes to fill a memory's channels */
@@ -65,7 +65,7 @@ double mc_time_together(const mc_pinning *pinning, const mc_probe_bench *bench, 
                          .writes = writes,
                          .until = until,
                          .seconds = NAN};
-        if (pthread_create(&next->thread, NULL, take_part, next) != 0) {
+        if (mc_thread_start(&next->thread, take_part, next) != 0) {
             break;
         }
     }

@@ -43,8 +43,7 @@ typedef struct writer {
     const misscast_machine *relative; /* the preset of a close design, or NULL */
     const char *lender;               /* the preset that gives the keys of the timing models */
     const char *lent;                 /* its text */
-                                      /* Of the levels written so far. */
-    uint32_t line;
+    uint32_t line;                    /* this and the next two: of the levels written so far */
     uint32_t longest_line;
     uint32_t shared_by;
 } writer;

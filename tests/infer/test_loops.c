@@ -50,9 +50,7 @@ static misscast_verdict *infer_mock(mock m)
 
 TEST(costs_tell_the_policy)
 {
-    const mock mocks[] = {{"plru", 4, .jitter = 0.2},
-
-                          {"random", 4, .jitter = 0.2}};
+    const mock mocks[] = {{"plru", 4, .jitter = 0.2}, {"random", 4, .jitter = 0.2}};
     for (size_t i = 0; i < MC_COUNT(mocks); i++) {
         misscast_verdict *verdict = infer_mock(mocks[i]);
         REQUIRE(names(verdict, mocks[i].policy), "%s: the closest is %s, with %g and noise %g",

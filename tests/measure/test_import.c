@@ -1,16 +1,11 @@
 #include "misscast/measure.h"
 
 #include "tests/support/check.h"
+#include "tests/support/command.h"
 #include "tests/support/scratch.h"
 
 #include <math.h>
 #include <stdio.h>
-
-#define WORDS(...)                                                                                 \
-    (const char *const[])                                                                          \
-    {                                                                                              \
-        __VA_ARGS__                                                                                \
-    }
 
 /* "N=1 figure/event=value[low,high]~; ...", and then the notes. */
 static const char *summary(const char *path, misscast_read_options options)
