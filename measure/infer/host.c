@@ -123,13 +123,14 @@ static bool choose_event(rig *r, const misscast_infer_options *options, mc_verdi
     if (options->event_count != chosen) {
         return MC_REJECT(error, "--event: give one event, as in L%u.misses=NAME", number);
     }
-    const char *event = mc_counters_init(error) ? figure->name.event : NULL;
-    for (size_t i = 0; event && !mc_counters_work(&event, 1, error); i++) {
+    misscast_error why;
+    const char *event = mc_counters_init(&why) ? figure->name.event : NULL;
+    for (size_t i = 0; event && !mc_counters_work(&event, 1, &why); i++) {
         event = i < MC_MOST_CANDIDATES ? figure->others[i] : NULL;
     }
     if (!event) {
-        return !chosen ||
-               MC_FAIL(error, "%s cannot be counted: %s", figure->name.event, mc_counters_advice());
+        return !chosen || MC_FAIL(error, "%s cannot be counted (%s): %s", figure->name.event,
+                                  why.message, mc_counters_advice());
     }
     return mc_counters_open(&r->counters, &event, 1, error) &&
            (verdict->view.evidence = mc_verdict_keep(verdict, event, error));

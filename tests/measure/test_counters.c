@@ -38,8 +38,10 @@ static pthread_barrier_t all_started;
 static void *count_own_work(void *context)
 {
     uint64_t *amount = context;
-    mc_counters counters;
-    const bool started = mc_counters_open(&counters, WORDS("sde:::test::work"), 1, NULL) &&
+    mc_counters counters = {0};
+    pthread_barrier_wait(&all_started);
+    const bool started = mc_counters_init(NULL) &&
+                         mc_counters_open(&counters, WORDS("sde:::test::work"), 1, NULL) &&
                          mc_counters_start(&counters, NULL);
     pthread_barrier_wait(&all_started);
     own_work += (long long)*amount;
@@ -53,10 +55,9 @@ static void *count_own_work(void *context)
     return NULL;
 }
 
+/* They are also the first in this process to start PAPI, all at once. */
 TEST(each_thread_counts_its_own)
 {
-    misscast_error error;
-    ASSERT_OK(mc_counters_init(&error), error);
     pthread_t threads[THREADS];
     uint64_t amounts[THREADS];
     pthread_barrier_init(&all_started, NULL, THREADS);

@@ -1,0 +1,84 @@
+/* The host's method through the real libpapi. The linker sends each chase through a simulated
+ * cache, whose misses are a software-defined event. */
+#include "tests/infer/boxes.h"
+
+#include "measure/probe/chase.h"
+#include "tests/support/simulation.h"
+
+#include <sde_lib.h>
+
+enum {
+    LINE = 64,
+    SETS = 64,
+    WAYS = 4
+};
+
+static misscast_set *sets[SETS];
+static long long misses;
+
+static long long read_misses(__attribute__((unused)) void *context)
+{
+    return misses;
+}
+
+const mc_chase_node *simulate_chase(const mc_chase_node *from,
+                                    uint64_t steps) __asm__("__wrap_mc_chase");
+
+/* LRU has settled after one lap, so a lap stands for all the steps. */
+const mc_chase_node *simulate_chase(const mc_chase_node *from, uint64_t steps)
+{
+    uint64_t length = 0;
+    uint64_t missed = 0;
+    for (const mc_chase_node *at = from; length == 0 || at != from; at = at->next, length++) {
+        const uintptr_t line = (uintptr_t)at / LINE;
+        missed += !misscast_set_access(sets[line % SETS], (uint32_t)(line / SETS), NULL);
+    }
+    misses += (long long)(missed * steps / length);
+    return from;
+}
+
+static misscast_verdict *infer_by_counter(uint32_t true_ways, misscast_error *error)
+{
+    static const char *const event = "L1.misses=sde:::test::misses";
+    for (size_t i = 0; i < SETS; i++) {
+        sets[i] = set_of("lru", true_ways);
+    }
+    misscast_machine *machine =
+        machine_of("[L1] size=%d ways=%d latency=1", LINE * SETS * WAYS, WAYS);
+    misscast_verdict *verdict = misscast_infer_host(
+        machine, 0, &(misscast_infer_options){.events = &event, .event_count = 1}, error);
+    misscast_machine_free(machine);
+    for (size_t i = 0; i < SETS; i++) {
+        misscast_set_free(sets[i]);
+    }
+    return verdict;
+}
+
+TEST(counted_misses_tell_the_policy)
+{
+    misscast_error error;
+    misscast_verdict *verdict = infer_by_counter(WAYS, &error);
+    ASSERT_OK(verdict, error);
+    assert_string_equal(verdict->evidence, "sde:::test::misses");
+    assert_true(names(verdict, "lru") && !names(verdict, "fifo") && !names(verdict, "plru"));
+    assert_true(verdict->closest->error < 1e-3);
+    misscast_verdict_free(verdict);
+}
+
+TEST(a_chosen_event_that_fails_the_check_is_not_replaced_by_time)
+{
+    misscast_error error;
+    assert_null(infer_by_counter(WAYS + 1, &error));
+    ASSERT_CONTAINS(error.message, "measured by sde:::test::misses, does not hold exactly 4 lines");
+}
+
+int main(void)
+{
+    papi_sde_register_counter_cb(papi_sde_init("test"), "misses", PAPI_SDE_DELTA,
+                                 PAPI_SDE_long_long, read_misses, NULL);
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(counted_misses_tell_the_policy),
+        cmocka_unit_test(a_chosen_event_that_fails_the_check_is_not_replaced_by_time),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
