@@ -95,6 +95,9 @@ static bool gather_point(mc_curves *curves, const misscast_machine *machine,
         if (isfinite(error_of(&datum, &match))) {
             has_cycles |= datum.meaning.quantity == MC_QUANTITY_CYCLES;
             done = add_datum(curves, datum, error);
+        } else {
+            done = mc_notes_add(notes, error, "%s is left out where it or its prediction is 0",
+                                datum.reading->figure);
         }
     }
     misscast_counts_free(counts);

@@ -104,6 +104,9 @@ TEST(figures_that_say_nothing_are_pointed_out)
     ASSERT_CONTAINS(json_string_value(item_of(report, "notes", 0)), "L2 is not ranked");
     assert_refused("no measured figure bears on L2",
                    WORDS("infer", "matmul", "-m", machine(), "--measured", near, "--level=L2"));
+    report = RANK(scratch_text("zero.csv", "N,L1.misses,cycles\n4,6,0\n"), "--caches=cold",
+                  "--well-known");
+    ASSERT_CONTAINS(json_string_value(item_of(report, "notes", 0)), "cycles is left out where");
     assert_refused("no such level", WORDS("infer", "matmul", "-m", machine(), "--measured",
                                           scratch_text("far.csv", "N,L3.misses\n4,6\n")));
 }
