@@ -2,6 +2,7 @@
 
 #include "base/range.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,8 +10,7 @@
 static const char asides[] =
     "run|runs|repeat|repeats|repetition|rep|trial|sample|source|date|note|notes|comment|schema";
 
-static const char *const headings[MC_ROLE_COUNT] = {[MC_ROLE_ASIDE] = asides,
-                                                    [MC_ROLE_VERSION] = MC_VERSION_COLUMN,
+static const char *const headings[MC_ROLE_COUNT] = {[MC_ROLE_VERSION] = MC_VERSION_COLUMN,
                                                     [MC_ROLE_KERNEL] = "kernel",
                                                     [MC_ROLE_FUNCTION] = "function",
                                                     [MC_ROLE_CPU] = "cpu|processor",
@@ -37,7 +37,9 @@ static bool is_one_of(const char *heading, const char *names)
 {
     while (names && *names) {
         const size_t length = strcspn(names, "|");
-        if (strlen(heading) == length && strncasecmp(heading, names, length) == 0) {
+        char name[32];
+        snprintf(name, sizeof name, "%.*s", (int)length, names);
+        if (mc_same_name(heading, name)) {
             return true;
         }
         names += length + (names[length] != '\0');
@@ -45,14 +47,24 @@ static bool is_one_of(const char *heading, const char *names)
     return false;
 }
 
-static size_t find_one_of(const mc_dataset *table, const char *names)
+/* A column that has no role yet. The first name, spelt just so, goes before all others: `pad` may
+ * stand beside a kernel's PAD. */
+static size_t find_one_of(const mc_column_roles *columns, const mc_dataset *table,
+                          const char *names)
 {
-    for (size_t i = 0; i < table->column_count; i++) {
-        if (is_one_of(table->columns[i].name, names)) {
+    const size_t length = strcspn(names, "|");
+    size_t found = MC_NO_COLUMN;
+    for (size_t i = table->column_count; i-- > 0;) {
+        const char *heading = table->columns[i].name;
+        if (columns->all[i].role) {
+            continue;
+        }
+        if (strncmp(heading, names, length) == 0 && !heading[length]) {
             return i;
         }
+        found = is_one_of(heading, names) ? i : found;
     }
-    return MC_NO_COLUMN;
+    return found;
 }
 
 static bool find_parameter(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
@@ -71,7 +83,7 @@ static bool find_parameter(mc_column_roles *columns, mc_import *import, const mc
         }
     }
     if (column == MC_NO_COLUMN && strcasecmp(name, "N") == 0) {
-        column = find_one_of(table, other_names_of_n);
+        column = find_one_of(columns, table, other_names_of_n);
     }
     if (column != MC_NO_COLUMN &&
         (!columns->all[column].role || strcmp(table->columns[column].name, name) == 0)) {
@@ -92,12 +104,30 @@ static size_t claim_part(mc_column_roles *columns, const mc_dataset *table, size
     return column;
 }
 
+/* Our own files have a column for each of the kernel's parameters, and NS is then no time. A
+ * reading there has parts, unless someone cut them off. */
+static bool may_be_parameter(const mc_dataset *table, const char *heading)
+{
+    size_t length = 0;
+    while (isalnum((unsigned char)heading[length]) || heading[length] == '_') {
+        length++;
+    }
+    bool may =
+        !heading[length] && strcmp(heading, "seconds") != 0 && strcmp(heading, "cycles") != 0;
+    for (size_t i = 0; may && i < table->column_count; i++) {
+        const char *other = table->columns[i].name;
+        may = strncmp(other, heading, length) != 0 || other[length] != '.';
+    }
+    return may;
+}
+
 static void find_readings(mc_column_roles *columns, mc_import *import, const mc_dataset *table)
 {
+    const bool ours = columns->of[MC_ROLE_VERSION] != MC_NO_COLUMN;
     for (size_t i = 0; i < table->column_count; i++) {
-        const char *figure =
-            columns->all[i].role ? NULL : mc_import_figure(import, table->columns[i].name);
-        if (figure) {
+        const char *heading = table->columns[i].name;
+        const char *figure = columns->all[i].role ? NULL : mc_import_figure(import, heading);
+        if (figure && !(ours && figure == heading && may_be_parameter(table, heading))) {
             columns->all[i] = (mc_column_role){
                 MC_ROLE_READING,
                 figure,
@@ -107,19 +137,20 @@ static void find_readings(mc_column_roles *columns, mc_import *import, const mc_
     }
 }
 
-static void find_named(mc_column_roles *columns, const mc_dataset *table)
+static void find_named(mc_column_roles *columns, const mc_dataset *table, bool ours)
 {
-    columns->is_long = find_one_of(table, headings[MC_ROLE_EVENT]) != MC_NO_COLUMN &&
-                       find_one_of(table, headings[MC_ROLE_VALUE]) != MC_NO_COLUMN;
-    for (mc_role role = MC_ROLE_ASIDE; role < MC_ROLE_COUNT; role++) {
-        columns->of[role] = MC_NO_COLUMN;
-        for (size_t i = 0; (role < MC_ROLE_EVENT || columns->is_long) && i < table->column_count;
-             i++) {
-            if (!columns->all[i].role && is_one_of(table->columns[i].name, headings[role]) &&
-                (role == MC_ROLE_ASIDE || columns->of[role] == MC_NO_COLUMN)) {
-                columns->all[i].role = role;
-                columns->of[role] = i;
-            }
+    columns->is_long = !ours &&
+                       find_one_of(columns, table, headings[MC_ROLE_EVENT]) != MC_NO_COLUMN &&
+                       find_one_of(columns, table, headings[MC_ROLE_VALUE]) != MC_NO_COLUMN;
+    for (size_t i = 0; (i = find_one_of(columns, table, asides)) != MC_NO_COLUMN;) {
+        columns->all[i].role = MC_ROLE_ASIDE;
+    }
+    for (mc_role role = MC_ROLE_VERSION; role < MC_ROLE_COUNT; role++) {
+        columns->of[role] = role < MC_ROLE_EVENT || columns->is_long
+                                ? find_one_of(columns, table, headings[role])
+                                : MC_NO_COLUMN;
+        if (columns->of[role] != MC_NO_COLUMN) {
+            columns->all[columns->of[role]].role = role;
         }
     }
 }
@@ -133,7 +164,7 @@ bool mc_find_roles(mc_column_roles *columns, mc_import *import, const mc_dataset
         return MC_NO_MEMORY(error);
     }
     /* In our own files a parameter cannot take the column of anything else. */
-    const bool ours = mc_dataset_find(table, MC_VERSION_COLUMN) != MC_NO_COLUMN;
+    const bool ours = find_one_of(columns, table, MC_VERSION_COLUMN) != MC_NO_COLUMN;
     for (size_t i = 0; !ours && i < options->parameter_count; i++) {
         if (!find_parameter(columns, import, table, options->parameters[i], error)) {
             return false;
@@ -143,9 +174,7 @@ bool mc_find_roles(mc_column_roles *columns, mc_import *import, const mc_dataset
         !find_parameter(columns, import, table, "N", error)) {
         return false;
     }
-    find_named(columns, table);
-    columns->is_long &=
-        columns->of[MC_ROLE_EVENT] != MC_NO_COLUMN && columns->of[MC_ROLE_VALUE] != MC_NO_COLUMN;
+    find_named(columns, table, ours);
     if (!columns->is_long) {
         find_readings(columns, import, table);
     }

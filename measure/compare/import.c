@@ -16,7 +16,7 @@ enum {
 const char *mc_import_figure(mc_import *import, const char *name)
 {
     for (size_t i = 0; i < import->options->event_count; i++) {
-        if (mc_same_event(import->choices[i].event, name)) {
+        if (mc_same_name(import->choices[i].event, name)) {
             import->chosen[i] = true;
             return import->choices[i].figure;
         }

@@ -15,7 +15,8 @@ typedef struct mc_import {
     mc_notes ignored; /* events and columns */
 } mc_import;
 
-/* The figure that the file's event or column `name` stands for; NULL if it stands for none. */
+/* The figure that the file's event or column `name` stands for: one that the user chose, or
+ * else `name` itself. NULL if it stands for none. */
 const char *mc_import_figure(mc_import *import, const char *name);
 
 bool mc_is_perf_output(const char *text);

@@ -1,11 +1,18 @@
 /* From the rows of a table to measurements. Rows that repeat one are joined in a median. */
 #include "base/array.h"
+#include "base/text.h"
 #include "measure/compare/columns.h"
 #include "measure/compare/filter.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* No counter or timer gives a figure beyond these, and errors against one would overflow. */
+static const double most_figure = 0x1p64;
+static const double least_figure = 0x1p-64;
+static const double slowest_clock = 1e6;
+static const double fastest_clock = 1e12;
 
 typedef struct sample {
     size_t measurement;
@@ -37,24 +44,43 @@ static const char *text_at(const reader *r, size_t column)
     return mc_cell_is_missing(cell) ? NULL : cell;
 }
 
-static bool flag_at(const reader *r, size_t column)
-{
-    const char *text = text_at(r, column);
-    return text && strcasecmp(text, "true") == 0;
-}
-
 static bool blame(const reader *r, size_t column, const char *cause)
 {
     MC_REJECT(r->error, "%s", cause);
     return mc_dataset_blame(r->table, r->row, column, r->error);
 }
 
+static bool flag_at(const reader *r, size_t column, bool *flag)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    const char *text = text_at(r, column);
+    size_t i = 0;
+    while (text && i < MC_COUNT(words) && strcasecmp(text, words[i]) != 0) {
+        i++;
+    }
+    *flag = i % 2 == 1;
+    return i < MC_COUNT(words) || blame(r, column, "write true or false");
+}
+
 static bool number_at(const reader *r, size_t column, double *value)
 {
     *value = NAN;
-    return column == MC_NO_COLUMN ||
-           (mc_dataset_number(r->table, r->row, column, value, r->error) &&
-            (!(*value < 0) || blame(r, column, "a measurement cannot be negative")));
+    if (column == MC_NO_COLUMN) {
+        return true;
+    }
+    if (!mc_dataset_number(r->table, r->row, column, value, r->error)) {
+        return false;
+    }
+    if (*value < 0) {
+        return blame(r, column, "a measurement cannot be negative");
+    }
+    if (*value > most_figure || (*value > 0 && *value < least_figure)) {
+        return blame(r, column,
+                     *value > 1 ? "this is too large to have been measured"
+                                : "this is too small to have been measured");
+    }
+    return !mc_ends_with(mc_dataset_cell(r->table, r->row, column), "%") ||
+           blame(r, column, "a percentage cannot be compared; give the count or the time itself");
 }
 
 static bool whole_at(const reader *r, mc_role role, uint64_t most, uint64_t *whole)
@@ -89,8 +115,9 @@ static bool read_parameter(const reader *r, size_t column, mc_measurement *measu
     if (!mc_dataset_size(r->table, r->row, column, &value, r->error) && mc_cell_is_number(cell)) {
         return false;
     }
+    /* A double would lose the last digits of a long number, such as a seed. */
     return mc_add_define(measurement,
-                         isnan(value)
+                         !(fabs(value) < 1e15)
                              ? mc_measurements_keep(list, r->error, "%s=%s", name, cell)
                              : mc_measurements_keep(list, r->error, "%s=%.15g", name, value),
                          r->error);
@@ -131,6 +158,17 @@ static bool read_caches(const reader *r, misscast_caches *caches)
     return !text || *caches || blame(r, r->columns.of[MC_ROLE_CACHES], "write warm or cold");
 }
 
+static bool read_clock(const reader *r, double *hertz)
+{
+    const size_t column = r->columns.of[MC_ROLE_CLOCK];
+    if (!number_at(r, column, hertz)) {
+        return false;
+    }
+    *hertz = isnan(*hertz) ? 0 : *hertz;
+    return *hertz == 0 || (*hertz >= slowest_clock && *hertz <= fastest_clock) ||
+           blame(r, column, "no CPU has this clock; give it in hertz, as in 3.2e9");
+}
+
 static bool read_setup(const reader *r, mc_measurement *measurement)
 {
     misscast_measurement *view = &measurement->view;
@@ -143,22 +181,20 @@ static bool read_setup(const reader *r, mc_measurement *measurement)
         return blame(r, r->columns.of[MC_ROLE_VERSION],
                      "a later misscast wrote this file; upgrade to read it");
     }
-    const bool read = read_defines(r, measurement) && read_caches(r, &view->caches) &&
-                      whole_at(r, MC_ROLE_CORES, MISSCAST_MAX_CORES, &cores) &&
-                      whole_at(r, MC_ROLE_ALIGN, INT64_MAX, &view->alignment) &&
-                      whole_at(r, MC_ROLE_PAD, INT64_MAX, &view->padding) &&
-                      number_at(r, r->columns.of[MC_ROLE_CLOCK], &view->clock_hz) &&
-                      keep_text(r, MC_ROLE_KERNEL, &view->kernel) &&
-                      keep_text(r, MC_ROLE_FUNCTION, &view->function) &&
-                      keep_text(r, MC_ROLE_PAD_ROWS, &view->row_paddings) &&
-                      keep_text(r, MC_ROLE_MOVE, &view->moves) &&
-                      keep_text(r, MC_ROLE_CPU, &view->cpu) &&
-                      keep_text(r, MC_ROLE_COMPILER, &view->compiler) &&
-                      keep_text(r, MC_ROLE_CHECKSUM, &view->checksum);
+    const bool read =
+        read_defines(r, measurement) && read_caches(r, &view->caches) &&
+        whole_at(r, MC_ROLE_CORES, MISSCAST_MAX_CORES, &cores) &&
+        whole_at(r, MC_ROLE_ALIGN, INT64_MAX, &view->alignment) &&
+        whole_at(r, MC_ROLE_PAD, INT64_MAX, &view->padding) && read_clock(r, &view->clock_hz) &&
+        flag_at(r, r->columns.of[MC_ROLE_RELAXED], &view->relaxed) &&
+        flag_at(r, r->columns.of[MC_ROLE_HUGE_PAGES], &view->huge_pages) &&
+        keep_text(r, MC_ROLE_KERNEL, &view->kernel) &&
+        keep_text(r, MC_ROLE_FUNCTION, &view->function) &&
+        keep_text(r, MC_ROLE_PAD_ROWS, &view->row_paddings) &&
+        keep_text(r, MC_ROLE_MOVE, &view->moves) && keep_text(r, MC_ROLE_CPU, &view->cpu) &&
+        keep_text(r, MC_ROLE_COMPILER, &view->compiler) &&
+        keep_text(r, MC_ROLE_CHECKSUM, &view->checksum);
     view->cores = (uint32_t)cores;
-    view->relaxed = flag_at(r, r->columns.of[MC_ROLE_RELAXED]);
-    view->huge_pages = flag_at(r, r->columns.of[MC_ROLE_HUGE_PAGES]);
-    view->clock_hz = isnan(view->clock_hz) ? 0 : view->clock_hz;
     return read;
 }
 
@@ -178,6 +214,12 @@ static bool same_setup(const misscast_measurement *a, const misscast_measurement
            same_text(a->row_paddings, b->row_paddings) && same_text(a->moves, b->moves);
 }
 
+/* In our own files the clock is a result, and varies a little from run to run. */
+static bool same_clock(const reader *r, double a, double b)
+{
+    return a == b || a == 0 || b == 0 || r->columns.of[MC_ROLE_VERSION] != MC_NO_COLUMN;
+}
+
 static bool find_measurement(const reader *r, size_t *index)
 {
     misscast_measurements *list = r->import->list;
@@ -187,7 +229,10 @@ static bool find_measurement(const reader *r, size_t *index)
     }
     *index = list->count - 1;
     for (size_t i = *index; i-- > 0;) {
-        if (same_setup(&list->items[i].view, &fresh->view)) {
+        misscast_measurement *known = &list->items[i].view;
+        if (same_setup(known, &fresh->view) &&
+            same_clock(r, known->clock_hz, fresh->view.clock_hz)) {
+            known->clock_hz = known->clock_hz > 0 ? known->clock_hz : fresh->view.clock_hz;
             mc_measurements_drop(list);
             *index = i;
             break;
@@ -199,7 +244,6 @@ static bool find_measurement(const reader *r, size_t *index)
 static bool add_sample(reader *r, size_t index, misscast_reading reading, mc_reading_columns parts)
 {
     mc_measurement *measurement = &r->import->list->items[index];
-    reading.derived = flag_at(r, parts.derived);
     sample s = {.measurement = index, .row = r->row};
     while (s.reading < measurement->view.reading_count &&
            !(same_text(measurement->readings[s.reading].figure, reading.figure) &&
@@ -207,7 +251,7 @@ static bool add_sample(reader *r, size_t index, misscast_reading reading, mc_rea
         s.reading++;
     }
     if (!number_at(r, parts.value, &s.value) || !number_at(r, parts.low, &s.low) ||
-        !number_at(r, parts.high, &s.high) ||
+        !number_at(r, parts.high, &s.high) || !flag_at(r, parts.derived, &reading.derived) ||
         (s.reading == measurement->view.reading_count &&
          !mc_add_reading(r->import->list, measurement, reading, r->error))) {
         return false;

@@ -1,6 +1,7 @@
 #include "measure/counters/events.h"
 
 #include "base/array.h"
+#include "base/text.h"
 
 #include <ctype.h>
 #include <regex.h>
@@ -74,7 +75,7 @@ static const entry level_entries[] = {
 };
 
 typedef struct plain_name {
-    char text[96];
+    char text[256];
     bool kernel_only;
 } plain_name;
 
@@ -89,6 +90,19 @@ static bool matches(const char *text, const char *before, const char *pattern, c
     const bool found = regexec(&compiled, text, 0, NULL, 0) == 0;
     regfree(&compiled);
     return found;
+}
+
+/* The bytes at the front of `text` that say nothing: ASCII punctuation but "%", a wide dash or
+ * quotation mark, or a full-width bracket. Other characters count, or "± cycles" would pass for
+ * cycles. */
+static size_t punctuation_length(const char *text)
+{
+    const unsigned char *bytes = (const unsigned char *)text;
+    if ((bytes[0] == 0xe2 && bytes[1] == 0x80 && bytes[2] >= 0x80 && bytes[2] < 0xa0) ||
+        strncmp(text, "\uff08", 3) == 0 || strncmp(text, "\uff09", 3) == 0) {
+        return 3;
+    }
+    return bytes[0] < 0x80 && bytes[0] != '%' && !isalnum(bytes[0]);
 }
 
 /* Takes off "pmu::" or "pmu/.../", and modifiers such as ":u" and ":ppp". */
@@ -108,11 +122,15 @@ static plain_name plain(const char *name)
         result.kernel_only = strpbrk(mark, "kh") && !strchr(mark, 'u');
         end = mark;
     }
-    for (size_t length = 0; name < end && length + 1 < sizeof result.text; name++) {
-        if (strncmp(name, "µ", strlen("µ")) == 0 || strncmp(name, "μ", strlen("μ")) == 0) {
+    for (size_t length = 0; name < end && length + 1 < sizeof result.text;) {
+        const size_t skipped = punctuation_length(name);
+        if (skipped > 0) {
+            name += skipped;
+        } else if (strncmp(name, "µ", strlen("µ")) == 0 || strncmp(name, "μ", strlen("μ")) == 0) {
             result.text[length++] = 'u';
-        } else if (isalnum((unsigned char)*name)) {
-            result.text[length++] = (char)tolower((unsigned char)*name);
+            name += strlen("µ");
+        } else {
+            result.text[length++] = (char)tolower((unsigned char)*name++);
         }
     }
     return result;
@@ -129,14 +147,20 @@ static mc_meaning look_up(const entry *table, size_t count, const char *name, co
     return (mc_meaning){0};
 }
 
+static bool cut_ending(char *text, const char *ending)
+{
+    const bool ends = strlen(text) > strlen(ending) && mc_ends_with(text, ending);
+    if (ends) {
+        text[strlen(text) - strlen(ending)] = '\0';
+    }
+    return ends;
+}
+
 static mc_meaning meaning_of_name(const char *name, const char *cpu)
 {
     plain_name bare = plain(name);
     char *text = bare.text;
-    const bool per_iteration = matches(text, ".", "per(update|iteration)", "$");
-    if (per_iteration) {
-        *(strrchr(text, 'p') - (strstr(text, "perupdate") ? strlen("peru") : 0)) = '\0';
-    }
+    const bool per_iteration = cut_ending(text, "perupdate") || cut_ending(text, "periteration");
     mc_meaning meaning = look_up(entries, MC_COUNT(entries), text, cpu);
     const bool is_last = strncmp(text, "llc", 3) == 0;
     if (!meaning.quantity && (is_last || (text[0] == 'l' && text[1] > '0' && text[1] <= '9'))) {
@@ -169,7 +193,7 @@ mc_meaning mc_meaning_of(const char *figure, const char *event, const char *cpu)
     return meaning;
 }
 
-bool mc_same_event(const char *a, const char *b)
+bool mc_same_name(const char *a, const char *b)
 {
     const plain_name first = plain(a);
     return strcmp(a, b) == 0 || (first.text[0] && strcmp(first.text, plain(b).text) == 0);

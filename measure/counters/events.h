@@ -37,7 +37,7 @@ mc_meaning mc_meaning_of(const char *figure, const char *event, const char *cpu)
 
 /* Whether two names differ only in case and punctuation, or in what perf and PAPI put around one.
  */
-bool mc_same_event(const char *a, const char *b);
+bool mc_same_name(const char *a, const char *b);
 
 /* A user's "FIGURE=EVENT". */
 typedef struct mc_event_choice {

@@ -32,7 +32,7 @@ static bool choose(mc_wanted *wanted, const char *text, misscast_error *error)
     }
     size_t at = 0;
     for (; at < wanted->count && !replaces(&choice, &wanted->figures[at]); at++) {
-        if (mc_same_event(choice.figure, wanted->figures[at].name.figure)) {
+        if (mc_same_name(choice.figure, wanted->figures[at].name.figure)) {
             return MC_REJECT(error, "--event %s: this figure has an event already", text);
         }
     }

@@ -143,13 +143,89 @@ TEST(bad_tables_say_where_and_why)
     ASSERT_CONTAINS(read_text(""), "refused");
 }
 
+TEST(figures_that_nothing_measures_are_refused_with_their_place)
+{
+    ASSERT_CONTAINS(read_text("N,cycles\n8,1\n9,1e308\n"),
+                    "m.csv:3: column 'cycles': this is too large");
+    ASSERT_CONTAINS(read_text("N,seconds\n8,1e-308\n"),
+                    "m.csv:2: column 'seconds': this is too small");
+    ASSERT_CONTAINS(read_text("N,cycles,cycles.max\n8,1,1e20\n"),
+                    "'cycles.max': this is too large");
+    ASSERT_CONTAINS(read_text("N,event,value\n8,cycles,1e20\n"), "'value': this is too large");
+    ASSERT_CONTAINS(read_text("N,L1 misses\n8,12%\n"), "m.csv:2: column 'L1 misses': a percentage");
+    ASSERT_CONTAINS(read_text("N,clock_hz,ms\n8,3.2,1\n"), "'clock_hz': no CPU has this clock");
+    ASSERT_CONTAINS(read_text("9,,cycles,500,100.00,,\n1e308,,cache-misses,500,100.00,,\n"),
+                    "m.csv:2: ");
+    ASSERT_CONTAINS(read_text("99999999999999999999,,cycles,500,100.00,,\n"), "m.csv:1: ");
+    assert_string_equal(read_text("N,cycles,seconds\n8,1e19,1e-12\n9,0,0\n"),
+                        "N=8 cycles=1e+19 seconds=1e-12 ; N=9 cycles=0 seconds=0 ; ");
+}
+
+TEST(signs_and_letters_in_a_heading_count)
+{
+    assert_string_equal(read_text("N,L1 misses (%),± cycles,L2–misses,Time (µs)\n8,1,2,3,4\n"),
+                        "N=8 L2–misses=3 Time (µs)=4 ; ");
+    const misscast_read_options options = {.events = WORDS("L1.fills=промахи L1"),
+                                           .event_count = 1};
+    assert_string_equal(
+        summary(scratch_text("m.csv", "N,попадания L1,промахи L1\n8,90,10\n"), options),
+        "N=8 L1.fills/промахи L1=10 ; ");
+}
+
+TEST(the_setup_is_read_in_full)
+{
+    assert_string_equal(read_text("N,clock_hz,seconds\n8,2e9,3\n8,3e9,2\n"),
+                        "N=8 seconds=3 ; N=8 seconds=2 ; ");
+    assert_string_equal(read_text("N,cycles\n12345678901234567,1\n"),
+                        "N=12345678901234567 cycles=1 ; ");
+    assert_string_equal(read_text("N,cycles,cycles.derived\n8,5,Yes\n9,6,0\n"),
+                        "N=8 cycles=5~ ; N=9 cycles=6 ; ");
+    ASSERT_CONTAINS(read_text("N,cycles,relaxed\n8,5,WAHR\n"), "'relaxed': write true or false");
+}
+
+TEST(headings_of_the_setup_may_be_words)
+{
+    misscast_error error;
+    misscast_measurements *list = misscast_measurements_read(
+        scratch_text("m.csv",
+                     "Matrix_Size,#Cores,Clock (Hz),Pad Rows,Time （ms）\n8,2,3e9,B=8,1\n"),
+        NULL, &error);
+    ASSERT_OK(list, error);
+    const misscast_measurement *m = misscast_measurement_at(list, 0);
+    assert_true(m->cores == 2 && m->clock_hz == 3e9 && m->reading_count == 1);
+    assert_string_equal(m->defines[0], "N=8");
+    assert_string_equal(m->row_paddings, "B=8");
+    misscast_measurements_free(list);
+}
+
+TEST(our_own_parameters_are_not_taken_for_other_columns)
+{
+    const char *path =
+        scratch_text("m.csv", "measurement_version,NS,PAD,CORES,threads,CYCLES,event,count,cores,"
+                              "defines,pad,cycles,cycles.min,cycles.max\n"
+                              "1,5,24,2,3,4,6,7,1,NS=5,,900,800,950\n");
+    assert_string_equal(summary(path, (misscast_read_options){0}), "NS=5 cycles=900[800,950] ; ");
+    misscast_error error;
+    misscast_measurements *list = misscast_measurements_read(path, NULL, &error);
+    ASSERT_OK(list, error);
+    const misscast_measurement *m = misscast_measurement_at(list, 0);
+    assert_true(m->cores == 1 && m->padding == 0);
+    misscast_measurements_free(list);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(version_1_stays_readable),
-                                       cmocka_unit_test(a_spreadsheet_gives_the_clean_files_result),
-                                       cmocka_unit_test(repeated_rows_give_a_median),
-                                       cmocka_unit_test(a_long_table_needs_its_rows_chosen),
-                                       cmocka_unit_test(perf_output_is_read_in_its_forms),
-                                       cmocka_unit_test(bad_tables_say_where_and_why)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(version_1_stays_readable),
+        cmocka_unit_test(a_spreadsheet_gives_the_clean_files_result),
+        cmocka_unit_test(repeated_rows_give_a_median),
+        cmocka_unit_test(a_long_table_needs_its_rows_chosen),
+        cmocka_unit_test(perf_output_is_read_in_its_forms),
+        cmocka_unit_test(bad_tables_say_where_and_why),
+        cmocka_unit_test(figures_that_nothing_measures_are_refused_with_their_place),
+        cmocka_unit_test(signs_and_letters_in_a_heading_count),
+        cmocka_unit_test(the_setup_is_read_in_full),
+        cmocka_unit_test(headings_of_the_setup_may_be_words),
+        cmocka_unit_test(our_own_parameters_are_not_taken_for_other_columns)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
