@@ -1,8 +1,8 @@
 #include "measure/compare/columns.h"
 
 #include "base/range.h"
-#include "base/text.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,8 +10,7 @@
 static const char asides[] =
     "run|runs|repeat|repeats|repetition|rep|trial|sample|source|date|note|notes|comment|schema";
 
-static const char *const headings[MC_ROLE_COUNT] = {[MC_ROLE_ASIDE] = asides,
-                                                    [MC_ROLE_VERSION] = MC_VERSION_COLUMN,
+static const char *const headings[MC_ROLE_COUNT] = {[MC_ROLE_VERSION] = MC_VERSION_COLUMN,
                                                     [MC_ROLE_KERNEL] = "kernel",
                                                     [MC_ROLE_FUNCTION] = "function",
                                                     [MC_ROLE_CPU] = "cpu|processor",
@@ -38,7 +37,9 @@ static bool is_one_of(const char *heading, const char *names)
 {
     while (names && *names) {
         const size_t length = strcspn(names, "|");
-        if (strlen(heading) == length && strncasecmp(heading, names, length) == 0) {
+        char name[32];
+        snprintf(name, sizeof name, "%.*s", (int)length, names);
+        if (mc_same_name(heading, name)) {
             return true;
         }
         names += length + (names[length] != '\0');
@@ -46,17 +47,27 @@ static bool is_one_of(const char *heading, const char *names)
     return false;
 }
 
-static size_t find_one_of(const mc_dataset *table, const char *names)
+/* A column that has no role yet. The first name, spelt just so, goes before all others: `pad` may
+ * stand beside a kernel's PAD. */
+static size_t find_one_of(const mc_column_roles *columns, const mc_dataset *table,
+                          const char *names)
 {
-    for (size_t i = 0; i < table->column_count; i++) {
-        if (is_one_of(table->columns[i].name, names)) {
+    const size_t length = strcspn(names, "|");
+    size_t found = MC_NO_COLUMN;
+    for (size_t i = table->column_count; i-- > 0;) {
+        const char *heading = table->columns[i].name;
+        if (columns->all[i].role) {
+            continue;
+        }
+        if (strncmp(heading, names, length) == 0 && !heading[length]) {
             return i;
         }
+        found = is_one_of(heading, names) ? i : found;
     }
-    return MC_NO_COLUMN;
+    return found;
 }
 
-static bool find_parameter(mc_columns *columns, mc_import *import, const mc_dataset *table,
+static bool find_parameter(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
                            const char *parameter, misscast_error *error)
 {
     const size_t length = strcspn(parameter, "=");
@@ -72,16 +83,16 @@ static bool find_parameter(mc_columns *columns, mc_import *import, const mc_data
         }
     }
     if (column == MC_NO_COLUMN && strcasecmp(name, "N") == 0) {
-        column = find_one_of(table, other_names_of_n);
+        column = find_one_of(columns, table, other_names_of_n);
     }
     if (column != MC_NO_COLUMN &&
         (!columns->all[column].role || strcmp(table->columns[column].name, name) == 0)) {
-        columns->all[column] = (mc_column){.role = MC_ROLE_PARAMETER, .name = name};
+        columns->all[column] = (mc_column_role){.role = MC_ROLE_PARAMETER, .name = name};
     }
     return true;
 }
 
-static size_t claim_part(mc_columns *columns, const mc_dataset *table, size_t whole,
+static size_t claim_part(mc_column_roles *columns, const mc_dataset *table, size_t whole,
                          const char *part)
 {
     char name[256];
@@ -93,13 +104,31 @@ static size_t claim_part(mc_columns *columns, const mc_dataset *table, size_t wh
     return column;
 }
 
-static void find_readings(mc_columns *columns, mc_import *import, const mc_dataset *table)
+/* Our own files have a column for each of the kernel's parameters, and NS is then no time. A
+ * reading there has parts, unless someone cut them off. */
+static bool may_be_parameter(const mc_dataset *table, const char *heading)
 {
+    size_t length = 0;
+    while (isalnum((unsigned char)heading[length]) || heading[length] == '_') {
+        length++;
+    }
+    bool may =
+        !heading[length] && strcmp(heading, "seconds") != 0 && strcmp(heading, "cycles") != 0;
+    for (size_t i = 0; may && i < table->column_count; i++) {
+        const char *other = table->columns[i].name;
+        may = strncmp(other, heading, length) != 0 || other[length] != '.';
+    }
+    return may;
+}
+
+static void find_readings(mc_column_roles *columns, mc_import *import, const mc_dataset *table)
+{
+    const bool ours = columns->of[MC_ROLE_VERSION] != MC_NO_COLUMN;
     for (size_t i = 0; i < table->column_count; i++) {
-        const char *figure =
-            columns->all[i].role ? NULL : mc_import_figure(import, table->columns[i].name);
-        if (figure) {
-            columns->all[i] = (mc_column){
+        const char *heading = table->columns[i].name;
+        const char *figure = columns->all[i].role ? NULL : mc_import_figure(import, heading);
+        if (figure && !(ours && figure == heading && may_be_parameter(table, heading))) {
+            columns->all[i] = (mc_column_role){
                 MC_ROLE_READING,
                 figure,
                 {i, claim_part(columns, table, i, "min"), claim_part(columns, table, i, "max"),
@@ -108,33 +137,34 @@ static void find_readings(mc_columns *columns, mc_import *import, const mc_datas
     }
 }
 
-static void find_named(mc_columns *columns, const mc_dataset *table)
+static void find_named(mc_column_roles *columns, const mc_dataset *table, bool ours)
 {
-    columns->is_long = find_one_of(table, headings[MC_ROLE_EVENT]) != MC_NO_COLUMN &&
-                       find_one_of(table, headings[MC_ROLE_VALUE]) != MC_NO_COLUMN;
-    for (mc_role role = MC_ROLE_ASIDE; role < MC_ROLE_COUNT; role++) {
-        columns->of[role] = MC_NO_COLUMN;
-        for (size_t i = 0; (role < MC_ROLE_EVENT || columns->is_long) && i < table->column_count;
-             i++) {
-            if (!columns->all[i].role && is_one_of(table->columns[i].name, headings[role]) &&
-                (role == MC_ROLE_ASIDE || columns->of[role] == MC_NO_COLUMN)) {
-                columns->all[i].role = role;
-                columns->of[role] = i;
-            }
+    columns->is_long = !ours &&
+                       find_one_of(columns, table, headings[MC_ROLE_EVENT]) != MC_NO_COLUMN &&
+                       find_one_of(columns, table, headings[MC_ROLE_VALUE]) != MC_NO_COLUMN;
+    for (size_t i = 0; (i = find_one_of(columns, table, asides)) != MC_NO_COLUMN;) {
+        columns->all[i].role = MC_ROLE_ASIDE;
+    }
+    for (mc_role role = MC_ROLE_VERSION; role < MC_ROLE_COUNT; role++) {
+        columns->of[role] = role < MC_ROLE_EVENT || columns->is_long
+                                ? find_one_of(columns, table, headings[role])
+                                : MC_NO_COLUMN;
+        if (columns->of[role] != MC_NO_COLUMN) {
+            columns->all[columns->of[role]].role = role;
         }
     }
 }
 
-bool mc_columns_find(mc_columns *columns, mc_import *import, const mc_dataset *table,
-                     misscast_error *error)
+bool mc_find_roles(mc_column_roles *columns, mc_import *import, const mc_dataset *table,
+                   misscast_error *error)
 {
     const misscast_read_options *options = import->options;
-    *columns = (mc_columns){.all = calloc(table->column_count + 1, sizeof *columns->all)};
+    *columns = (mc_column_roles){.all = calloc(table->column_count + 1, sizeof *columns->all)};
     if (!columns->all) {
         return MC_NO_MEMORY(error);
     }
     /* In our own files a parameter cannot take the column of anything else. */
-    const bool ours = mc_dataset_find(table, MC_VERSION_COLUMN) != MC_NO_COLUMN;
+    const bool ours = find_one_of(columns, table, MC_VERSION_COLUMN) != MC_NO_COLUMN;
     for (size_t i = 0; !ours && i < options->parameter_count; i++) {
         if (!find_parameter(columns, import, table, options->parameters[i], error)) {
             return false;
@@ -144,77 +174,9 @@ bool mc_columns_find(mc_columns *columns, mc_import *import, const mc_dataset *t
         !find_parameter(columns, import, table, "N", error)) {
         return false;
     }
-    find_named(columns, table);
-    columns->is_long &=
-        columns->of[MC_ROLE_EVENT] != MC_NO_COLUMN && columns->of[MC_ROLE_VALUE] != MC_NO_COLUMN;
+    find_named(columns, table, ours);
     if (!columns->is_long) {
         find_readings(columns, import, table);
     }
     return true;
-}
-
-static bool cell_is(const mc_dataset *table, size_t row, size_t column, const char *wanted)
-{
-    const char *cell = mc_dataset_cell(table, row, column);
-    double number = 0;
-    char *end = NULL;
-    const double wanted_number = strtod(wanted, &end);
-    return strcasecmp(cell, wanted) == 0 ||
-           (end > wanted && !*end && mc_cell_is_number(cell) &&
-            mc_dataset_number(table, row, column, &number, NULL) && number == wanted_number);
-}
-
-static bool filter_column(const mc_dataset *table, const char *filter, size_t *column,
-                          misscast_error *error)
-{
-    if (!strchr(filter, '=')) {
-        return MC_REJECT(error, "--where %s: write COLUMN=VALUE", filter);
-    }
-    char name[256];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(filter, "="), filter);
-    return mc_dataset_require(table, mc_trim(name), column, error);
-}
-
-/* Filters on one column are alternatives. */
-static bool passes(const misscast_read_options *options, const size_t *columns, size_t column,
-                   const mc_dataset *table, size_t row)
-{
-    for (size_t i = 0; i < options->filter_count; i++) {
-        if (columns[i] == column &&
-            cell_is(table, row, column, mc_setting_value(options->filters[i]))) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool mc_select_rows(const mc_import *import, const mc_dataset *table, bool *wanted,
-                    misscast_error *error)
-{
-    const misscast_read_options *options = import->options;
-    if (table->row_count == 0) {
-        return MC_REJECT(error, "%s: there are no rows below the header", import->name);
-    }
-    size_t *columns = calloc(options->filter_count + 1, sizeof *columns);
-    bool selected = columns || MC_NO_MEMORY(error);
-    for (size_t i = 0; selected && i < options->filter_count; i++) {
-        selected = filter_column(table, options->filters[i], &columns[i], error);
-    }
-    for (size_t row = 0; row < table->row_count; row++) {
-        wanted[row] = true;
-    }
-    for (size_t i = 0; selected && i < options->filter_count; i++) {
-        const char *example = NULL;
-        bool any = false;
-        for (size_t row = 0; row < table->row_count; row++) {
-            example = wanted[row] ? mc_dataset_cell(table, row, columns[i]) : example;
-            wanted[row] = wanted[row] && passes(options, columns, columns[i], table, row);
-            any |= wanted[row];
-        }
-        selected =
-            any || MC_REJECT(error, "--where %s: this leaves no row of %s; one there has '%s'",
-                             options->filters[i], import->name, example);
-    }
-    free(columns);
-    return selected;
 }

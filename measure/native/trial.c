@@ -95,7 +95,7 @@ static double total_count(const session *s, size_t event, size_t figure)
     return (double)total;
 }
 
-static bool take_repeat(session *s, const struct mc_pass *pass, size_t repeat,
+static bool take_repeat(session *s, const mc_counting_pass *pass, size_t repeat,
                         misscast_error *error)
 {
     const double runs = (double)s->trial->runs;
@@ -117,7 +117,7 @@ static bool take_repeat(session *s, const struct mc_pass *pass, size_t repeat,
                             "loop depend on each other; mend the loop, or use one core");
 }
 
-static bool take_pass(session *s, const struct mc_pass *pass, misscast_error *error)
+static bool take_pass(session *s, const mc_counting_pass *pass, misscast_error *error)
 {
     const size_t repeats = s->options->repeats;
     bool taken = mc_bench_count(&s->bench, pass, error);
@@ -197,7 +197,7 @@ bool mc_trial_run(mc_trial *trial, const misscast_kernel *kernel, int object,
         return MC_NO_MEMORY(error);
     }
     const pid_t parent = getpid();
-    const pid_t child = fork();
+    const pid_t child = mc_counters_fork();
     if (child == 0) {
         detach(parent);
         session *s = calloc(1, sizeof *s);

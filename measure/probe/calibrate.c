@@ -10,7 +10,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define MIB (UINT64_C(1) << 20)
 
@@ -35,7 +34,7 @@ static uint64_t usual_largest(const misscast_machine *reported, uint64_t memory)
 static bool complete(misscast_calibrate_options *options, const misscast_machine *reported,
                      misscast_error *error)
 {
-    const uint64_t memory = (uint64_t)sysconf(_SC_PHYS_PAGES) * mc_small_page_size();
+    const uint64_t memory = mc_physical_memory();
     if (!isfinite(options->seconds) || options->seconds < 0) {
         return MC_REJECT(error, "the seconds to calibrate for must be a positive number");
     }
@@ -54,7 +53,7 @@ static bool survey_pinned(const misscast_calibrate_options *options, uint32_t li
 {
     mc_pinning *pinning = mc_pinning_open(&options->host, error);
     const bool done = pinning && mc_pin(pinning, mc_pinning_current(pinning), error) &&
-                      mc_survey(options, pinning, line, readings, error);
+                      mc_take_readings(options, pinning, line, readings, error);
     mc_pinning_close(pinning);
     return done;
 }
@@ -68,7 +67,7 @@ static bool calibrate(misscast_calibration *self, misscast_calibrate_options opt
         return false;
     }
     mc_findings *findings = &self->findings;
-    mc_find(&self->readings, reported, findings);
+    mc_analyse_readings(&self->readings, reported, findings);
     self->machine = mc_revise(reported, &self->readings, findings, &options, error);
     if (!self->machine) {
         return false;
