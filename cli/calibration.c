@@ -210,7 +210,7 @@ bool mc_run_calibration(const mc_calibration_options *options, const mc_machine_
                 (!paths[PLOT] || write_plot(outputs[PLOT].file, calibration, error)) &&
                 (!paths[CURVE] || write_curve(outputs[CURVE].file, calibration, error));
     for (product i = 0; i < PRODUCTS; i++) {
-        done = paths[i] ? mc_finish(&outputs[i], done, error) : done;
+        done = paths[i] ? mc_finish_output(&outputs[i], done, error) : done;
     }
     if (done) {
         mc_print_notes(&notes);

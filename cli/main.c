@@ -82,7 +82,7 @@ int main(int argc, char **argv)
     misscast_error error = {0};
     const bool done_here = mc_interrupts_catch(&error) &&
                            dispatch((const char *const *)argv + (argc > 0), &error) &&
-                           mc_finish(&(mc_output){.file = stdout}, true, &error);
+                           mc_finish_output(&(mc_output){.file = stdout}, true, &error);
     const bool done = mc_cluster_leave(done_here, &error);
     mc_interrupts_obey();
     if (done) {

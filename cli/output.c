@@ -56,7 +56,7 @@ bool mc_check_apart(const mc_output_options *plot, const mc_output_options *outp
            MC_REJECT(error, "--plot %s: the table goes there; choose another name", plot->path);
 }
 
-bool mc_finish(mc_output *output, bool done, misscast_error *error)
+bool mc_finish_output(mc_output *output, bool done, misscast_error *error)
 {
     if (done && mc_check_interrupt(error)) {
         return mc_output_commit(output, error);
@@ -72,7 +72,7 @@ bool mc_write_text(const mc_output_options *options, const char *text, misscast_
         return false;
     }
     mc_print_escaped(output.file, text, MC_KEEP_LAYOUT);
-    return mc_finish(&output, true, error);
+    return mc_finish_output(&output, true, error);
 }
 
 bool mc_write_table(const mc_output_options *options, mc_table *table, misscast_error *error)
@@ -82,5 +82,5 @@ bool mc_write_table(const mc_output_options *options, mc_table *table, misscast_
         mc_table_free(table);
         return false;
     }
-    return mc_finish(&output, mc_table_print(table, output.file, error), error);
+    return mc_finish_output(&output, mc_table_print(table, output.file, error), error);
 }

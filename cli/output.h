@@ -35,7 +35,7 @@ bool mc_check_apart(const mc_output_options *plot, const mc_output_options *outp
                     misscast_error *error);
 
 /* Commits the output if the work is `done` and was not interrupted; otherwise abandons it. */
-bool mc_finish(mc_output *output, bool done, misscast_error *error);
+bool mc_finish_output(mc_output *output, bool done, misscast_error *error);
 
 /* Writes `text`, made safe for a terminal, as the whole output. */
 bool mc_write_text(const mc_output_options *options, const char *text, misscast_error *error);

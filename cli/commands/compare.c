@@ -20,14 +20,14 @@ typedef struct session {
     const compare_settings *settings;
     misscast_machine *machine;
     mc_series series;
-    mc_comparison comparison;
+    mc_series_comparison comparison;
     mc_output output;
     mc_output plot;
 } session;
 
 static bool compare(session *s, misscast_error *error)
 {
-    s->comparison = (mc_comparison){
+    s->comparison = (mc_series_comparison){
         .series = &s->series, .machine = s->machine, .settings = &s->settings->machine.settings};
     return mc_compare_series(&s->comparison, &s->settings->run.library, error);
 }
@@ -76,18 +76,18 @@ static bool run_compare(const void *context, const mc_arguments *arguments, miss
     session s = {.settings = settings, .series.options = &settings->workload};
     bool done = prepare(&s, arguments, error) && take_measurements(&s, error) && compare(&s, error);
     if (settings->plot.path) {
-        done = mc_finish(&s.plot, done && mc_plot_comparison(s.plot.file, &s.comparison, error),
-                         error);
+        done = mc_finish_output(
+            &s.plot, done && mc_plot_comparison(s.plot.file, &s.comparison, error), error);
     }
-    done =
-        mc_finish(&s.output,
-                  done && mc_report_comparison(s.output.file, mc_output_format(&settings->output),
-                                               &s.comparison, error),
-                  error);
+    done = mc_finish_output(&s.output,
+                            done && mc_report_comparison(s.output.file,
+                                                         mc_output_format(&settings->output),
+                                                         &s.comparison, error),
+                            error);
     if (done) {
         mc_print_notes(&s.series.notes);
     }
-    mc_comparison_free(&s.comparison);
+    mc_series_comparison_free(&s.comparison);
     mc_series_free(&s.series);
     misscast_machine_free(s.machine);
     return done;

@@ -131,21 +131,21 @@ static bool prepare(session *s, const mc_arguments *arguments, misscast_error *e
            mc_check_tiles(s->workload.kernel, &settings->remedies.tiles, error);
 }
 
-static bool write_verdict(const session *s, const mc_verdict *verdict, misscast_error *error)
+static bool write_diagnosis(const session *s, const mc_diagnosis *diagnosis, misscast_error *error)
 {
     FILE *file = s->output.file;
-    if (s->plot.file && !mc_draw_summary(s->plot.file, &verdict->study, error)) {
+    if (s->plot.file && !mc_draw_summary(s->plot.file, &diagnosis->study, error)) {
         return false;
     }
     switch (s->format) {
     case MC_FORMAT_JSON:
-        return mc_explain_as_json(file, verdict, s->settings->table, error);
+        return mc_explain_as_json(file, diagnosis, s->settings->table, error);
     case MC_FORMAT_CSV:
-        return mc_explain_as_csv(file, verdict, s->settings->table, error);
+        return mc_explain_as_csv(file, diagnosis, s->settings->table, error);
     case MC_FORMAT_HTML:
-        return mc_explain_as_html(file, verdict, error);
+        return mc_explain_as_html(file, diagnosis, error);
     default:
-        return mc_explain_as_text(file, verdict, error);
+        return mc_explain_as_text(file, diagnosis, error);
     }
 }
 
@@ -157,7 +157,7 @@ static bool wants_remedies(const session *s)
     return s->workload.kernel && !s->settings->remedies.skipped && shown;
 }
 
-static bool explain(session *s, const mc_run *run, misscast_error *error)
+static bool explain(session *s, const mc_simulation *run, misscast_error *error)
 {
     const explain_settings *settings = s->settings;
     mc_meter meter;
@@ -168,16 +168,16 @@ static bool explain(session *s, const mc_run *run, misscast_error *error)
         s->workload.kernel ? MISSCAST_SITES_OF_KERNEL : MISSCAST_SITES_OF_PROGRAM, &options, error);
     mc_meter_erase(&meter);
     const size_t usual_top = s->format == MC_FORMAT_HTML ? TOP_ON_PAGE : TOP_IN_TEXT;
-    mc_verdict verdict = {.notes = &s->notes, .top = settings->top ? settings->top : usual_top};
+    mc_diagnosis diagnosis = {.notes = &s->notes, .top = settings->top ? settings->top : usual_top};
     const bool done = explanation && mc_check_interrupt(error) &&
                       mc_take_stream_notes(&s->notes, s->workload.stream, error) &&
-                      mc_study_init(&verdict.study, run, explanation, error) &&
-                      (!wants_remedies(s) || mc_try_remedies(&verdict.remedies, &verdict.study,
+                      mc_study_init(&diagnosis.study, run, explanation, error) &&
+                      (!wants_remedies(s) || mc_try_remedies(&diagnosis.remedies, &diagnosis.study,
                                                              &settings->remedies.tiles, error)) &&
-                      mc_diagnose(&verdict, error) && write_verdict(s, &verdict, error);
-    mc_notes_free(&verdict.findings);
-    mc_remedies_release(&verdict.remedies);
-    mc_study_release(&verdict.study);
+                      mc_diagnose(&diagnosis, error) && write_diagnosis(s, &diagnosis, error);
+    mc_notes_free(&diagnosis.findings);
+    mc_remedies_release(&diagnosis.remedies);
+    mc_study_release(&diagnosis.study);
     misscast_explanation_free(explanation);
     return done;
 }
@@ -187,15 +187,15 @@ static bool run_explain(const void *given, const mc_arguments *arguments, missca
     const explain_settings *settings = given;
     session s = {.settings = settings, .format = format_of(&settings->output)};
     bool done = prepare(&s, arguments, error);
-    const mc_run run = {.workload = &s.workload,
-                        .workload_options = &settings->workload,
-                        .machine = s.machine,
-                        .settings = &settings->machine.settings,
-                        .options = &settings->run};
+    const mc_simulation run = {.workload = &s.workload,
+                               .workload_options = &settings->workload,
+                               .machine = s.machine,
+                               .settings = &settings->machine.settings,
+                               .options = &settings->run};
     done = done && (settings->steps ? mc_list_steps(s.output.file, &run, s.format, &s.notes, error)
                                     : explain(&s, &run, error));
-    done = s.plot.file ? mc_finish(&s.plot, done, error) : done;
-    done = mc_finish(&s.output, done, error);
+    done = s.plot.file ? mc_finish_output(&s.plot, done, error) : done;
+    done = mc_finish_output(&s.output, done, error);
     if (done) {
         mc_print_notes(&s.notes);
     }

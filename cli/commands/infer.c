@@ -261,8 +261,8 @@ static bool report(session *s, const misscast_verdict *verdict, misscast_error *
                                     .verdict = verdict,
                                     .notes = &s->series.notes};
     if (settings->plot.path &&
-        !mc_finish(&s->plot, mc_plot_inference(s->plot.file, &inference, s->options.run, error),
-                   error)) {
+        !mc_finish_output(
+            &s->plot, mc_plot_inference(s->plot.file, &inference, s->options.run, error), error)) {
         return false;
     }
     const mc_format format = mc_output_format(&settings->output);
@@ -280,7 +280,7 @@ static bool run_infer(const void *context, const mc_arguments *arguments, missca
     s.options.progress = mc_meter_start(&meter);
     misscast_verdict *verdict = prepare(&s, arguments, error) ? infer(&s, error) : NULL;
     mc_meter_erase(&meter);
-    const bool done = mc_finish(&s.output, verdict && report(&s, verdict, error), error);
+    const bool done = mc_finish_output(&s.output, verdict && report(&s, verdict, error), error);
     if (done) {
         mc_print_notes(&s.series.notes);
     }

@@ -35,7 +35,7 @@ static bool measure(mc_series *series, const measure_settings *settings, misscas
         mc_output_open(&output, settings->output.path, error) &&
         mc_series_measure(series, &settings->measure, &settings->measure.library.host, error) &&
         mc_report_measurements(output.file, mc_output_format(&settings->output), series, error);
-    return mc_finish(&output, reported, error);
+    return mc_finish_output(&output, reported, error);
 }
 
 static bool run_measure(const void *context, const mc_arguments *arguments, misscast_error *error)

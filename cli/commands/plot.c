@@ -58,12 +58,12 @@ static bool run_plot(const void *given, const mc_arguments *arguments, misscast_
     const char *input = NULL;
     mc_dataset table = {0};
     mc_output output;
-    const bool done = mc_optional_operand(arguments, &input, error) &&
-                      check_usage(settings, input, error) &&
-                      mc_protect_input(&settings->output, input, error) &&
-                      mc_dataset_load(&table, input, NULL, error) &&
-                      mc_output_open(&output, settings->output.path, error) &&
-                      mc_finish(&output, mc_plot_rows(output.file, &table, &request, error), error);
+    const bool done =
+        mc_optional_operand(arguments, &input, error) && check_usage(settings, input, error) &&
+        mc_protect_input(&settings->output, input, error) &&
+        mc_dataset_load(&table, input, NULL, error) &&
+        mc_output_open(&output, settings->output.path, error) &&
+        mc_finish_output(&output, mc_plot_rows(output.file, &table, &request, error), error);
     mc_dataset_free(&table);
     return done;
 }

@@ -45,12 +45,12 @@ static bool report_interval(void *context, const misscast_counts *counts)
 
 static bool simulate(session *s, const sim_settings *settings, misscast_error *error)
 {
-    const mc_run run = {.workload = &s->workload,
-                        .workload_options = &settings->workload,
-                        .machine = s->machine,
-                        .settings = &settings->machine.settings,
-                        .options = &settings->run,
-                        .baseline = settings->baseline ? &s->baseline : NULL};
+    const mc_simulation run = {.workload = &s->workload,
+                               .workload_options = &settings->workload,
+                               .machine = s->machine,
+                               .settings = &settings->machine.settings,
+                               .options = &settings->run,
+                               .baseline = settings->baseline ? &s->baseline : NULL};
     s->report = mc_report_start(&run, mc_output_format(&settings->output), settings->per_core,
                                 s->output.file);
     misscast_run_options options = settings->run.library;
@@ -107,7 +107,7 @@ static bool run_sim(const void *settings, const mc_arguments *arguments, misscas
 {
     session s = {0};
     const bool simulated = prepare(&s, settings, arguments, error) && simulate(&s, settings, error);
-    const bool done = mc_finish(&s.output, simulated, error);
+    const bool done = mc_finish_output(&s.output, simulated, error);
     if (done && mc_cluster()->rank == 0) {
         mc_print_notes(&s.notes);
     }

@@ -157,9 +157,10 @@ static bool draw(mc_buffer *rows, bool whole, const char *path, const mc_plot_re
     char *text = mc_buffer_close(rows, whole ? error : NULL);
     mc_dataset table = {0};
     mc_output output;
-    const bool drawn = whole && text && mc_dataset_parse(&table, "--plot", text, NULL, error) &&
-                       mc_output_open(&output, path, error) &&
-                       mc_finish(&output, mc_plot_rows(output.file, &table, request, error), error);
+    const bool drawn =
+        whole && text && mc_dataset_parse(&table, "--plot", text, NULL, error) &&
+        mc_output_open(&output, path, error) &&
+        mc_finish_output(&output, mc_plot_rows(output.file, &table, request, error), error);
     mc_dataset_free(&table);
     free(text);
     return drawn;
@@ -169,7 +170,7 @@ static bool run_curves(session *s, misscast_error *error)
 {
     const sweep_settings *settings = s->settings;
     const char *series[MC_MOST_VARIED + 1] = {0};
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(&s->space, 0, i, &input); i++) {
         series[i] = input.name;
     }
@@ -185,7 +186,7 @@ static bool run_curves(session *s, misscast_error *error)
     const bool written = mc_write_curves(&s->space, settings->line ? settings->line : USUAL_LINE,
                                          mc_output_format(&settings->output), s->output.file,
                                          rows.file, &s->survey.notes, error);
-    const bool done = mc_finish(&s->output, written, error);
+    const bool done = mc_finish_output(&s->output, written, error);
     return settings->plot ? draw(&rows, done, settings->plot, &request, error) : done;
 }
 
@@ -226,7 +227,7 @@ static bool report(session *s, misscast_error *error)
     listing.file = s->output.file;
     ok = ok && mc_listing_finish(&listing, settings->top ? settings->top : USUAL_TOP,
                                  &s->survey.notes, error);
-    ok = mc_finish(&s->output, ok, error) && note_history(s, &listing, error);
+    ok = mc_finish_output(&s->output, ok, error) && note_history(s, &listing, error);
     mc_listing_free(&listing);
     return ok && (!settings->plot || listing.written == 0 || draw_rows(s, error)) &&
            (!settings->front || mc_ranking_plot(&s->ranking, settings->front, error));

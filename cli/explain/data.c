@@ -6,9 +6,9 @@
 
 typedef struct table {
     const char *key; /* in JSON */
-    size_t (*rows)(const mc_verdict *verdict);
+    size_t (*rows)(const mc_diagnosis *diagnosis);
     /* Row 0 can be filled even in an empty table, for its headings. */
-    void (*fill)(mc_record *record, const mc_verdict *verdict, size_t row);
+    void (*fill)(mc_record *record, const mc_diagnosis *diagnosis, size_t row);
 } table;
 
 static const mc_value list = {.kind = MC_VALUE_LIST};
@@ -38,16 +38,16 @@ static mc_value texts_of(const mc_notes *notes)
     return mc_texts((const char *const *)notes->texts, notes->count);
 }
 
-static size_t one_row(const mc_verdict *verdict)
+static size_t one_row(const mc_diagnosis *diagnosis)
 {
-    (void)verdict;
+    (void)diagnosis;
     return 1;
 }
 
-static void fill_totals(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_totals(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
     (void)row;
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     mc_record_inputs(record, study->run, study->counts);
     mc_record_figures(record, study->run->machine, study->counts, MISSCAST_ALL_CORES,
                       mc_run_iterations(study->run, study->counts));
@@ -61,9 +61,9 @@ static void fill_totals(mc_record *record, const mc_verdict *verdict, size_t row
     }
     add_line_use(record, study, &study->whole);
     mc_record_add(record, "remedies_tried",
-                  verdict->remedies.sought ? mc_count(verdict->remedies.tried) : (mc_value){0});
-    mc_record_add(record, "findings", texts_of(&verdict->findings));
-    mc_record_add(record, "notes", texts_of(verdict->notes));
+                  diagnosis->remedies.sought ? mc_count(diagnosis->remedies.tried) : (mc_value){0});
+    mc_record_add(record, "findings", texts_of(&diagnosis->findings));
+    mc_record_add(record, "notes", texts_of(diagnosis->notes));
 }
 
 static void add_part(mc_record *record, const mc_study *study, const mc_part *part)
@@ -82,14 +82,14 @@ static void add_part(mc_record *record, const mc_study *study, const mc_part *pa
     }
 }
 
-static size_t array_rows(const mc_verdict *verdict)
+static size_t array_rows(const mc_diagnosis *diagnosis)
 {
-    return verdict->study.array_count;
+    return diagnosis->study.array_count;
 }
 
-static void fill_array(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_array(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const misscast_kernel_array *array =
         study->kernel ? misscast_kernel_array_at(study->kernel, row) : NULL;
     mc_record_add(record, "array", mc_text(study->arrays[row].name));
@@ -98,14 +98,14 @@ static void fill_array(mc_record *record, const mc_verdict *verdict, size_t row)
     add_part(record, study, &study->arrays[row]);
 }
 
-static size_t site_rows(const mc_verdict *verdict)
+static size_t site_rows(const mc_diagnosis *diagnosis)
 {
-    return verdict->study.site_count;
+    return diagnosis->study.site_count;
 }
 
-static void fill_site(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_site(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const mc_part *site = &study->sites[row];
     const misscast_kernel_site source = site->source ? *site->source : (misscast_kernel_site){0};
     const char *op = source.op == MISSCAST_WRITE ? "write" : "read";
@@ -119,14 +119,14 @@ static void fill_site(mc_record *record, const mc_verdict *verdict, size_t row)
     add_part(record, study, site);
 }
 
-static size_t eviction_rows(const mc_verdict *verdict)
+static size_t eviction_rows(const mc_diagnosis *diagnosis)
 {
-    return verdict->study.rivalry_count;
+    return diagnosis->study.rivalry_count;
 }
 
-static void fill_eviction(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_eviction(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const mc_rivalry *pair = &study->rivalries[row];
     mc_record_add(record, "level", mc_text(mc_level_of(study, pair->level)->name));
     mc_record_add(record, "evictor", mc_text(study->owners[pair->evictor].name));
@@ -134,26 +134,26 @@ static void fill_eviction(mc_record *record, const mc_verdict *verdict, size_t r
     mc_record_add(record, "lines", mc_count(pair->count));
 }
 
-static size_t line_use_rows(const mc_verdict *verdict)
+static size_t line_use_rows(const mc_diagnosis *diagnosis)
 {
-    (void)verdict;
+    (void)diagnosis;
     return MISSCAST_LINE_EIGHTHS;
 }
 
-static void fill_line_use(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_line_use(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
     mc_record_add(record, "eighths", mc_count(row));
-    mc_record_add(record, "lines", mc_count(verdict->study.locality->line_use[row]));
+    mc_record_add(record, "lines", mc_count(diagnosis->study.locality->line_use[row]));
 }
 
-static size_t reuse_rows(const mc_verdict *verdict)
+static size_t reuse_rows(const mc_diagnosis *diagnosis)
 {
-    return verdict->study.locality->reuse_limit_count;
+    return diagnosis->study.locality->reuse_limit_count;
 }
 
-static void fill_reuse(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_reuse(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const uint64_t lines = study->locality->reuse_limits[row];
     mc_record_add(record, "lines", mc_count(lines));
     mc_record_add(record, "size", mc_count(lines * study->line));
@@ -167,18 +167,18 @@ static void fill_reuse(mc_record *record, const mc_verdict *verdict, size_t row)
     }
 }
 
-static size_t set_rows(const mc_verdict *verdict)
+static size_t set_rows(const mc_diagnosis *diagnosis)
 {
     size_t rows = 0;
-    for (uint32_t level = 0; level < verdict->study.levels; level++) {
-        rows += mc_level_of(&verdict->study, level)->sets;
+    for (uint32_t level = 0; level < diagnosis->study.levels; level++) {
+        rows += mc_level_of(&diagnosis->study, level)->sets;
     }
     return rows;
 }
 
-static void fill_set(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_set(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     uint32_t level = 0;
     for (; row >= mc_level_of(study, level)->sets; level++) {
         row -= mc_level_of(study, level)->sets;
@@ -192,15 +192,15 @@ static void fill_set(mc_record *record, const mc_verdict *verdict, size_t row)
                   found->bursts ? mc_count(found->sets[row].burst_misses) : (mc_value){0});
 }
 
-static size_t remedy_rows(const mc_verdict *verdict)
+static size_t remedy_rows(const mc_diagnosis *diagnosis)
 {
-    return verdict->remedies.count;
+    return diagnosis->remedies.count;
 }
 
-static void fill_remedy(mc_record *record, const mc_verdict *verdict, size_t row)
+static void fill_remedy(mc_record *record, const mc_diagnosis *diagnosis, size_t row)
 {
-    const mc_study *study = &verdict->study;
-    const mc_remedy *remedy = &verdict->remedies.items[row];
+    const mc_study *study = &diagnosis->study;
+    const mc_remedy *remedy = &diagnosis->remedies.items[row];
     const misscast_counts *counts = remedy->counts ? remedy->counts : study->counts;
     mc_record_add(record, "advice", mc_text(remedy->advice));
     mc_record_add(record, "options", mc_text(remedy->options));
@@ -220,37 +220,37 @@ static const table tables[] = {
     [MC_REMEDIES] = {"remedies", remedy_rows, fill_remedy},
 };
 
-static json_t *json_of_row(const table *from, const mc_verdict *verdict, size_t row,
+static json_t *json_of_row(const table *from, const mc_diagnosis *diagnosis, size_t row,
                            misscast_error *error)
 {
     mc_record record = {0};
-    from->fill(&record, verdict, row);
+    from->fill(&record, diagnosis, row);
     json_t *object = mc_json_from(&record, error);
     mc_record_free(&record);
     return object;
 }
 
-static bool add_table(json_t *root, const table *from, const mc_verdict *verdict,
+static bool add_table(json_t *root, const table *from, const mc_diagnosis *diagnosis,
                       misscast_error *error)
 {
-    const bool absent = (from == &tables[MC_REMEDIES] && !verdict->remedies.sought) ||
-                        (from == &tables[MC_ARRAYS] && !verdict->study.kernel);
+    const bool absent = (from == &tables[MC_REMEDIES] && !diagnosis->remedies.sought) ||
+                        (from == &tables[MC_ARRAYS] && !diagnosis->study.kernel);
     json_t *rows = absent ? json_null() : json_array();
     bool ok = json_object_set_new(root, from->key, rows) == 0 || MC_NO_MEMORY(error);
-    for (size_t row = 0; ok && row < from->rows(verdict); row++) {
-        json_t *object = json_of_row(from, verdict, row, error);
+    for (size_t row = 0; ok && row < from->rows(diagnosis); row++) {
+        json_t *object = json_of_row(from, diagnosis, row, error);
         ok = object && (json_array_append_new(rows, object) == 0 || MC_NO_MEMORY(error));
     }
     return ok;
 }
 
-bool mc_explain_as_json(FILE *file, const mc_verdict *verdict, mc_data_table chosen,
+bool mc_explain_as_json(FILE *file, const mc_diagnosis *diagnosis, mc_data_table chosen,
                         misscast_error *error)
 {
-    json_t *root = json_of_row(&tables[MC_TOTALS], verdict, 0, error);
+    json_t *root = json_of_row(&tables[MC_TOTALS], diagnosis, 0, error);
     for (mc_data_table i = MC_ARRAYS; root && i <= MC_REMEDIES; i++) {
         if ((chosen == MC_USUAL_TABLES ? i != MC_SETS : i == chosen) &&
-            !add_table(root, &tables[i], verdict, error)) {
+            !add_table(root, &tables[i], diagnosis, error)) {
             json_decref(root);
             return false;
         }
@@ -258,16 +258,16 @@ bool mc_explain_as_json(FILE *file, const mc_verdict *verdict, mc_data_table cho
     return mc_json_write_end(&(mc_json_writer){.file = file}, root, error);
 }
 
-bool mc_explain_as_csv(FILE *file, const mc_verdict *verdict, mc_data_table chosen,
+bool mc_explain_as_csv(FILE *file, const mc_diagnosis *diagnosis, mc_data_table chosen,
                        misscast_error *error)
 {
     const table *from = &tables[chosen == MC_USUAL_TABLES ? MC_SITES : chosen];
-    const size_t rows = from->rows(verdict);
+    const size_t rows = from->rows(diagnosis);
     mc_csv_writer writer = {.file = file};
     bool ok = true;
     for (size_t row = 0; ok && (row == 0 || row < rows); row++) {
         mc_record record = {0};
-        from->fill(&record, verdict, row);
+        from->fill(&record, diagnosis, row);
         ok = (rows > 0 ? mc_csv_write_row : mc_csv_write_header)(&writer, &record, error);
         mc_record_free(&record);
     }

@@ -118,9 +118,9 @@ static void write_cause(FILE *file, const mc_study *study, const mc_part *site, 
     fputc('.', file);
 }
 
-static bool describe_site(mc_verdict *verdict, const mc_part *site, misscast_error *error)
+static bool describe_site(mc_diagnosis *diagnosis, const mc_part *site, misscast_error *error)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     mc_buffer buffer;
     if (!mc_buffer_open(&buffer, error)) {
         return false;
@@ -144,31 +144,31 @@ static bool describe_site(mc_verdict *verdict, const mc_part *site, misscast_err
             use.real * study->line, study->line, mc_level_of(study, study->locality->level)->name);
     }
     char *text = mc_buffer_close(&buffer, error);
-    const bool done = text && mc_notes_add(&verdict->findings, error, "%s", text);
+    const bool done = text && mc_notes_add(&diagnosis->findings, error, "%s", text);
     free(text);
     return done;
 }
 
-bool mc_diagnose(mc_verdict *verdict, misscast_error *error)
+bool mc_diagnose(mc_diagnosis *diagnosis, misscast_error *error)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const mc_part **ranked = mc_rank_parts(study, study->sites, study->site_count, error);
     const double least = least_share * cost_of(study, &study->whole);
     bool ok = ranked != NULL;
-    for (size_t i = 0; ok && ranked[i] && verdict->findings.count < MOST_CULPRITS; i++) {
+    for (size_t i = 0; ok && ranked[i] && diagnosis->findings.count < MOST_CULPRITS; i++) {
         ok = cost_of(study, ranked[i]) <= least ||
              percent_of(ranked[i]->figures.cycles, study->whole.figures.cycles) < LEAST_PERCENT ||
-             describe_site(verdict, ranked[i], error);
+             describe_site(diagnosis, ranked[i], error);
     }
     free((void *)ranked);
-    if (ok && verdict->findings.count == 0) {
+    if (ok && diagnosis->findings.count == 0) {
         ok =
-            mc_notes_add(&verdict->findings, error, "%s",
+            mc_notes_add(&diagnosis->findings, error, "%s",
                          least > 0 ? "No single reference's misses stand out." : "Nothing misses.");
     }
-    const mc_remedy *best = verdict->remedies.items;
-    return ok && (verdict->remedies.count == 0 ||
-                  mc_notes_add(&verdict->findings, error,
+    const mc_remedy *best = diagnosis->remedies.items;
+    return ok && (diagnosis->remedies.count == 0 ||
+                  mc_notes_add(&diagnosis->findings, error,
                                "Remedy: %s (%s), for a predicted speed-up of %.2fx.", best->advice,
                                best->options, mc_speedup(study, best->counts).real));
 }

@@ -166,7 +166,7 @@ static void write_cell(FILE *file, const mc_table *table, const mc_table_cell *c
     fprintf(file, "</%s>", tag);
 }
 
-static bool write_table(FILE *file, const mc_section *section, const mc_study *study)
+static bool write_table(FILE *file, const mc_explain_section *section, const mc_study *study)
 {
     const mc_table *table = &section->table;
     const mc_quote *quote = section->quotes;
@@ -189,7 +189,7 @@ static bool write_table(FILE *file, const mc_section *section, const mc_study *s
     return ok;
 }
 
-static bool write_section(FILE *file, const mc_section *section, const mc_study *study,
+static bool write_section(FILE *file, const mc_explain_section *section, const mc_study *study,
                           mc_topic topic, misscast_error *error)
 {
     fprintf(file, "<section id=\"%s\">\n<h2>%s</h2>\n", anchors[topic], section->title);
@@ -207,7 +207,7 @@ static bool write_section(FILE *file, const mc_section *section, const mc_study 
     return drawn;
 }
 
-static void write_title(FILE *file, const char *tag, const mc_run *run)
+static void write_title(FILE *file, const char *tag, const mc_simulation *run)
 {
     fprintf(file, "<%s>Why ", tag);
     mc_markup_write(file, strcmp(run->workload->words[0], "-") == 0 ? "standard input"
@@ -217,10 +217,10 @@ static void write_title(FILE *file, const char *tag, const mc_run *run)
     fprintf(file, "</%s>\n", tag);
 }
 
-bool mc_explain_as_html(FILE *file, const mc_verdict *verdict, misscast_error *error)
+bool mc_explain_as_html(FILE *file, const mc_diagnosis *diagnosis, misscast_error *error)
 {
-    const mc_study *study = &verdict->study;
-    mc_section sections[MC_TOPICS] = {0};
+    const mc_study *study = &diagnosis->study;
+    mc_explain_section sections[MC_TOPICS] = {0};
     bool ok = true;
     fputs(head, file);
     write_title(file, "title", study->run);
@@ -228,19 +228,19 @@ bool mc_explain_as_html(FILE *file, const mc_verdict *verdict, misscast_error *e
     write_title(file, "h1", study->run);
     fputs("<nav>\n", file);
     for (mc_topic topic = 0; ok && topic < MC_TOPICS; topic++) {
-        ok = mc_section_init(&sections[topic], verdict, topic, error);
+        ok = mc_explain_section_init(&sections[topic], diagnosis, topic, error);
         if (sections[topic].title) {
             fprintf(file, "<a href=\"#%s\">%s</a>\n", anchors[topic], sections[topic].title);
         }
     }
     fputs("</nav>\n", file);
-    write_list(file, "findings", "Findings", &verdict->findings);
-    write_list(file, "notes", "Notes", verdict->notes);
+    write_list(file, "findings", "Findings", &diagnosis->findings);
+    write_list(file, "notes", "Notes", diagnosis->notes);
     ok = ok && write_hierarchy(file, study, error);
     for (mc_topic topic = 0; topic < MC_TOPICS; topic++) {
         ok = ok &&
              (!sections[topic].title || write_section(file, &sections[topic], study, topic, error));
-        mc_section_release(&sections[topic]);
+        mc_explain_section_release(&sections[topic]);
     }
     fputs("</body>\n</html>\n", file);
     return ok;

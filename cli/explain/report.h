@@ -4,16 +4,16 @@
 
 #include "cli/explain/remedies.h"
 
-typedef struct mc_verdict {
+typedef struct mc_diagnosis {
     mc_study study;
     mc_remedies remedies;
     mc_notes findings; /* in sentences */
     const mc_notes *notes;
     size_t top; /* the sites that people are shown */
-} mc_verdict;
+} mc_diagnosis;
 
 /* Fills the findings from the study and the remedies. */
-bool mc_diagnose(mc_verdict *verdict, misscast_error *error);
+bool mc_diagnose(mc_diagnosis *diagnosis, misscast_error *error);
 
 /* The level whose misses cost the part most. */
 uint32_t mc_costliest_level(const mc_study *study, const mc_part *part);
@@ -33,15 +33,15 @@ typedef enum mc_data_table {
 #define MC_DATA_TABLE_NAMES "totals|arrays|sites|evictions|line-use|reuse|sets|remedies"
 
 /* A write that fails shows when the output is committed. */
-bool mc_explain_as_text(FILE *file, const mc_verdict *verdict, misscast_error *error);
-bool mc_explain_as_html(FILE *file, const mc_verdict *verdict, misscast_error *error);
-bool mc_explain_as_json(FILE *file, const mc_verdict *verdict, mc_data_table table,
+bool mc_explain_as_text(FILE *file, const mc_diagnosis *diagnosis, misscast_error *error);
+bool mc_explain_as_html(FILE *file, const mc_diagnosis *diagnosis, misscast_error *error);
+bool mc_explain_as_json(FILE *file, const mc_diagnosis *diagnosis, mc_data_table table,
                         misscast_error *error);
-bool mc_explain_as_csv(FILE *file, const mc_verdict *verdict, mc_data_table table,
+bool mc_explain_as_csv(FILE *file, const mc_diagnosis *diagnosis, mc_data_table table,
                        misscast_error *error);
 
 /* Runs the workload, and writes each step in text, JSON or CSV. */
-bool mc_list_steps(FILE *file, const mc_run *run, mc_format format, mc_notes *notes,
+bool mc_list_steps(FILE *file, const mc_simulation *run, mc_format format, mc_notes *notes,
                    misscast_error *error);
 
 #endif

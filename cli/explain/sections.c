@@ -53,9 +53,9 @@ static void add_causes(mc_table *table, const mc_study *study, const misscast_sh
     mc_end_row(table);
 }
 
-static bool fill_causes(mc_section *section, const mc_verdict *verdict)
+static bool fill_causes(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     mc_table *table = &section->table;
     section->title = "Misses by cause";
     if (study->sampled) {
@@ -85,10 +85,10 @@ static void add_outcome(mc_table *table, const mc_study *study, const char *chan
     mc_end_row(table);
 }
 
-static bool fill_remedies(mc_section *section, const mc_verdict *verdict)
+static bool fill_remedies(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
-    const mc_remedies *remedies = &verdict->remedies;
+    const mc_study *study = &diagnosis->study;
+    const mc_remedies *remedies = &diagnosis->remedies;
     section->title = remedies->sought ? "Remedies" : NULL;
     if (remedies->tried == 0) {
         LEAD(section, "There is none to try: no array has many conflicts or much false sharing "
@@ -162,7 +162,8 @@ static int in_source_order(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static void quote(mc_section *section, const mc_study *study, const mc_part *part, size_t row)
+static void quote(mc_explain_section *section, const mc_study *study, const mc_part *part,
+                  size_t row)
 {
     if (section->quote_count == 0 ||
         section->quotes[section->quote_count - 1].line != part->source->line) {
@@ -173,17 +174,17 @@ static void quote(mc_section *section, const mc_study *study, const mc_part *par
 }
 
 /* The costliest `top`, and the sum of the rest, so that the rows still add up. */
-static bool fill_parts(mc_section *section, const mc_verdict *verdict, const mc_part *parts,
-                       size_t count, const char *heading)
+static bool fill_parts(mc_explain_section *section, const mc_diagnosis *diagnosis,
+                       const mc_part *parts, size_t count, const char *heading)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const mc_part **ranked = mc_rank_parts(study, parts, count, NULL);
     mc_part rest;
-    section->quotes = calloc(mc_min(count, verdict->top) + 1, sizeof *section->quotes);
+    section->quotes = calloc(mc_min(count, diagnosis->top) + 1, sizeof *section->quotes);
     const bool ok = mc_sum_init(&rest, study, "all others") && ranked && section->quotes;
     size_t shown = 0;
     for (size_t i = 0; ok && ranked[i]; i++) {
-        if (i < verdict->top) {
+        if (i < diagnosis->top) {
             shown++;
         } else {
             mc_sum_add(&rest, study, ranked[i]);
@@ -210,24 +211,24 @@ static bool fill_parts(mc_section *section, const mc_verdict *verdict, const mc_
     return ok;
 }
 
-static bool fill_arrays(mc_section *section, const mc_verdict *verdict)
+static bool fill_arrays(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     section->title = study->kernel ? "By array" : NULL;
-    return fill_parts(section, verdict, study->arrays, study->array_count, "Array");
+    return fill_parts(section, diagnosis, study->arrays, study->array_count, "Array");
 }
 
-static bool fill_sites(mc_section *section, const mc_verdict *verdict)
+static bool fill_sites(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     section->title = study->kernel ? "By source line" : "By instruction";
-    return fill_parts(section, verdict, study->sites, study->site_count,
+    return fill_parts(section, diagnosis, study->sites, study->site_count,
                       study->kernel ? "Reference" : "Instruction");
 }
 
-static bool fill_evictions(mc_section *section, const mc_verdict *verdict)
+static bool fill_evictions(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     mc_table *table = &section->table;
     section->title = study->rivalry_count > 0 && (study->kernel || study->site_count > 1)
                          ? "Who evicts whom"
@@ -251,9 +252,9 @@ static bool fill_evictions(mc_section *section, const mc_verdict *verdict)
     return true;
 }
 
-static bool fill_line_use(mc_section *section, const mc_verdict *verdict)
+static bool fill_line_use(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const uint64_t lines = study->whole.figures.lines_fetched;
     mc_table *table = &section->table;
     section->title = lines > 0 ? "Line use" : NULL;
@@ -276,9 +277,9 @@ static bool fill_line_use(mc_section *section, const mc_verdict *verdict)
 }
 
 /* A row where the curve has fallen by a tenth, and where it ends. */
-static bool fill_reuse(mc_section *section, const mc_verdict *verdict)
+static bool fill_reuse(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     const size_t count = study->locality->reuse_limit_count;
     const mc_value least = mc_reuse_miss_ratio(study, &study->whole, count - 1);
     mc_table *table = &section->table;
@@ -327,9 +328,9 @@ static void add_pressure(mc_table *table, const mc_study *study, uint32_t level)
     mc_end_row(table);
 }
 
-static bool fill_sets(mc_section *section, const mc_verdict *verdict)
+static bool fill_sets(mc_explain_section *section, const mc_diagnosis *diagnosis)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     LEAD(section, "A burst is so many misses in a row. Where it falls in far fewer sets than "
                   "random misses would, they crowd.");
     mc_cells(&section->table, "Level|Sets|Used|Worst set|Over mean|Burst|Falls in|At random\n");
@@ -342,17 +343,18 @@ static bool fill_sets(mc_section *section, const mc_verdict *verdict)
     return true;
 }
 
-bool mc_section_init(mc_section *section, const mc_verdict *verdict, mc_topic topic,
-                     misscast_error *error)
+bool mc_explain_section_init(mc_explain_section *section, const mc_diagnosis *diagnosis,
+                             mc_topic topic, misscast_error *error)
 {
-    static bool (*const fills[MC_TOPICS])(mc_section *, const mc_verdict *) = {
+    static bool (*const fills[MC_TOPICS])(mc_explain_section *, const mc_diagnosis *) = {
         fill_causes,    fill_remedies, fill_arrays, fill_sites,
         fill_evictions, fill_line_use, fill_reuse,  fill_sets};
-    *section = (mc_section){.table = {.align = "lr"}};
-    return (fills[topic](section, verdict) && !section->table.out_of_memory) || MC_NO_MEMORY(error);
+    *section = (mc_explain_section){.table = {.align = "lr"}};
+    return (fills[topic](section, diagnosis) && !section->table.out_of_memory) ||
+           MC_NO_MEMORY(error);
 }
 
-void mc_section_release(mc_section *section)
+void mc_explain_section_release(mc_explain_section *section)
 {
     mc_table_free(&section->table);
     free(section->quotes);

@@ -24,18 +24,18 @@ typedef struct mc_quote {
     double share; /* of the memory cycles */
 } mc_quote;
 
-typedef struct mc_section {
+typedef struct mc_explain_section {
     const char *title; /* NULL if the run has nothing on the topic */
     char lead[200];
     mc_table table;   /* its first row has the headings */
     mc_quote *quotes; /* NULL, or followed by a zero one */
     size_t quote_count;
-} mc_section;
+} mc_explain_section;
 
 /* Release the section whether or not this succeeds. */
-bool mc_section_init(mc_section *section, const mc_verdict *verdict, mc_topic topic,
-                     misscast_error *error);
-void mc_section_release(mc_section *section);
+bool mc_explain_section_init(mc_explain_section *section, const mc_diagnosis *diagnosis,
+                             mc_topic topic, misscast_error *error);
+void mc_explain_section_release(mc_explain_section *section);
 
 const char *mc_eighths_name(uint32_t eighths);
 

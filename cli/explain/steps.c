@@ -26,7 +26,7 @@ typedef struct wording {
 } wording;
 
 typedef struct listing {
-    const mc_run *run;
+    const mc_simulation *run;
     mc_format format;
     mc_table table;
     mc_json_writer json;
@@ -188,7 +188,7 @@ static bool report_step(void *context, const misscast_step *step)
 static bool finish(listing *self, FILE *file, const misscast_counts *counts, const mc_notes *notes,
                    misscast_error *error)
 {
-    const mc_run *run = self->run;
+    const mc_simulation *run = self->run;
     if (self->format == MC_FORMAT_TEXT) {
         const bool headed = mc_print_setup(file, run, counts, error);
         fputs("\nA line is named by its first byte, and * is dirty. Under lru and fifo, the next "
@@ -213,11 +213,11 @@ static bool finish(listing *self, FILE *file, const misscast_counts *counts, con
     return done;
 }
 
-bool mc_list_steps(FILE *file, const mc_run *given, mc_format format, mc_notes *notes,
+bool mc_list_steps(FILE *file, const mc_simulation *given, mc_format format, mc_notes *notes,
                    misscast_error *error)
 {
     mc_run_options options = *given->options;
-    mc_run run = *given;
+    mc_simulation run = *given;
     run.options = &options;
     options.library.limit = options.library.limit ? options.library.limit : USUAL_REFERENCES;
     listing self = {.run = &run,

@@ -143,8 +143,8 @@ static void add_rivalries(mc_study *study, uint32_t level)
     study->rivalry_count += count;
 }
 
-bool mc_study_init(mc_study *study, const mc_run *run, const misscast_explanation *explanation,
-                   misscast_error *error)
+bool mc_study_init(mc_study *study, const mc_simulation *run,
+                   const misscast_explanation *explanation, misscast_error *error)
 {
     *study = (mc_study){.run = run,
                         .kernel = run->workload->kernel,

@@ -24,7 +24,7 @@ typedef struct mc_rivalry {
 } mc_rivalry;
 
 typedef struct mc_study {
-    const mc_run *run;
+    const mc_simulation *run;
     const misscast_kernel *kernel; /* NULL for a trace */
     const misscast_explanation *explanation;
     const misscast_counts *counts;
@@ -44,8 +44,8 @@ typedef struct mc_study {
 } mc_study;
 
 /* The study borrows its arguments. Release it whether or not this succeeds. */
-bool mc_study_init(mc_study *study, const mc_run *run, const misscast_explanation *explanation,
-                   misscast_error *error);
+bool mc_study_init(mc_study *study, const mc_simulation *run,
+                   const misscast_explanation *explanation, misscast_error *error);
 void mc_study_release(mc_study *study);
 
 /* An empty sum. False when memory runs out; release it either way. */

@@ -52,7 +52,7 @@ static bool print_quote(FILE *file, const misscast_kernel *kernel, uint32_t line
 }
 
 /* The rows stand indented under the lines that they belong to. */
-static bool print_annotated(FILE *file, mc_section *section, const misscast_kernel *kernel,
+static bool print_annotated(FILE *file, mc_explain_section *section, const misscast_kernel *kernel,
                             misscast_error *error)
 {
     mc_buffer buffer;
@@ -74,7 +74,7 @@ static bool print_annotated(FILE *file, mc_section *section, const misscast_kern
     return ok;
 }
 
-static bool print_section(FILE *file, mc_section *section, const mc_study *study,
+static bool print_section(FILE *file, mc_explain_section *section, const mc_study *study,
                           misscast_error *error)
 {
     fprintf(file, "\n%s\n", section->title);
@@ -82,19 +82,19 @@ static bool print_section(FILE *file, mc_section *section, const mc_study *study
            print_annotated(file, section, study->kernel, error);
 }
 
-bool mc_explain_as_text(FILE *file, const mc_verdict *verdict, misscast_error *error)
+bool mc_explain_as_text(FILE *file, const mc_diagnosis *diagnosis, misscast_error *error)
 {
-    const mc_study *study = &verdict->study;
+    const mc_study *study = &diagnosis->study;
     bool ok = mc_print_setup(file, study->run, study->counts, error);
     fputs("\nFindings\n", file);
-    for (size_t i = 0; ok && i < verdict->findings.count; i++) {
-        ok = print_wrapped(file, "- ", verdict->findings.texts[i], error);
+    for (size_t i = 0; ok && i < diagnosis->findings.count; i++) {
+        ok = print_wrapped(file, "- ", diagnosis->findings.texts[i], error);
     }
     for (mc_topic topic = 0; ok && topic < MC_TOPICS; topic++) {
-        mc_section section;
-        ok = mc_section_init(&section, verdict, topic, error) &&
+        mc_explain_section section;
+        ok = mc_explain_section_init(&section, diagnosis, topic, error) &&
              (!section.title || print_section(file, &section, study, error));
-        mc_section_release(&section);
+        mc_explain_section_release(&section);
     }
     return ok && mc_print_bounds(file, study->run, study->counts, false, error);
 }

@@ -67,10 +67,10 @@ static bool plot_curves(FILE *file, const mc_inference *inference,
             ? misscast_machine_with(inference->machine, (const char *const *)settings.texts,
                                     settings.count, error)
             : NULL;
-    mc_comparison comparison = {.series = inference->series, .machine = best};
+    mc_series_comparison comparison = {.series = inference->series, .machine = best};
     const bool drawn = best && mc_compare_series(&comparison, options, error) &&
                        mc_plot_comparison(file, &comparison, error);
-    mc_comparison_free(&comparison);
+    mc_series_comparison_free(&comparison);
     misscast_machine_free(best);
     mc_notes_free(&settings);
     return drawn;

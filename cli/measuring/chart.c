@@ -33,7 +33,7 @@ typedef struct label {
 
 /* Each array has room for the most that all the matches could need. */
 typedef struct drawing {
-    const mc_comparison *comparison;
+    const mc_series_comparison *comparison;
     mc_varied varied;
     size_t x_input; /* among those that vary; their count if none is a number */
     entry *entries;
@@ -72,7 +72,7 @@ static size_t choose_x(const drawing *d)
 
 static entry entry_of(const drawing *d, size_t match)
 {
-    const mc_comparison *c = d->comparison;
+    const mc_series_comparison *c = d->comparison;
     const mc_series_point *point = c->origins[match].point;
     entry e = {.x = input_number(d, d->x_input, point), .match = match};
     while (strcmp(c->figures.texts[e.figure], c->matches[match].figure) != 0) {
@@ -182,7 +182,7 @@ static mc_plot_chart chart_of(drawing *d, size_t first, size_t end)
 
 static bool draw(drawing *d, FILE *file, misscast_error *error)
 {
-    const mc_comparison *c = d->comparison;
+    const mc_series_comparison *c = d->comparison;
     d->x_input = choose_x(d);
     for (size_t i = 0; i < c->count; i++) {
         d->entries[i] = entry_of(d, i);
@@ -202,7 +202,7 @@ static bool draw(drawing *d, FILE *file, misscast_error *error)
     return mc_plot_write(file, title.text, d->charts, charts, error);
 }
 
-bool mc_plot_comparison(FILE *file, const mc_comparison *comparison, misscast_error *error)
+bool mc_plot_comparison(FILE *file, const mc_series_comparison *comparison, misscast_error *error)
 {
     const size_t count = comparison->count;
     drawing d = {.comparison = comparison,

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A file's heading that is no figure's own name stands for its event. */
-static const char *event_of(const mc_comparison *c, size_t index)
+static const char *event_of(const mc_series_comparison *c, size_t index)
 {
     const misscast_reading *reading = c->origins[index].reading;
     return reading->event || strcmp(reading->figure, c->matches[index].figure) == 0
@@ -14,7 +14,8 @@ static const char *event_of(const mc_comparison *c, size_t index)
                : reading->figure;
 }
 
-static bool write_row(mc_rows *rows, const mc_comparison *c, size_t index, misscast_error *error)
+static bool write_row(mc_row_writer *rows, const mc_series_comparison *c, size_t index,
+                      misscast_error *error)
 {
     const misscast_match *match = &c->matches[index];
     mc_record record = {0};
@@ -49,9 +50,10 @@ static bool write_row(mc_rows *rows, const mc_comparison *c, size_t index, missc
     return mc_rows_add(rows, &record, error);
 }
 
-static bool write_rows(FILE *file, mc_format format, const mc_comparison *c, misscast_error *error)
+static bool write_rows(FILE *file, mc_format format, const mc_series_comparison *c,
+                       misscast_error *error)
 {
-    mc_rows rows = mc_rows_start(file, format, "comparisons", &c->series->notes);
+    mc_row_writer rows = mc_rows_start(file, format, "comparisons", &c->series->notes);
     for (size_t i = 0; i < c->count; i++) {
         if (!write_row(&rows, c, i, error)) {
             return false;
@@ -79,7 +81,7 @@ static mc_number_text error_text(const misscast_match *match)
     return result;
 }
 
-static void print_points(mc_table *table, const mc_comparison *c, const mc_varied *varied)
+static void print_points(mc_table *table, const mc_series_comparison *c, const mc_varied *varied)
 {
     mc_cells(table, "Figure|Event");
     mc_varied_cells(table, varied, NULL);
@@ -109,7 +111,7 @@ static void print_points(mc_table *table, const mc_comparison *c, const mc_varie
     }
 }
 
-static void print_summary(mc_table *table, const mc_comparison *c)
+static void print_summary(mc_table *table, const mc_series_comparison *c)
 {
     mc_cells(table, "Figure|Median error|Points\n");
     for (size_t i = 0; i < c->figures.count; i++) {
@@ -124,7 +126,7 @@ static void print_summary(mc_table *table, const mc_comparison *c)
     }
 }
 
-static bool print_reasons(FILE *file, const mc_comparison *c, misscast_error *error)
+static bool print_reasons(FILE *file, const mc_series_comparison *c, misscast_error *error)
 {
     mc_notes reasons = {0};
     bool listed = true;
@@ -144,7 +146,7 @@ static bool print_reasons(FILE *file, const mc_comparison *c, misscast_error *er
     return listed;
 }
 
-static void print_options(FILE *file, const mc_comparison *c)
+static void print_options(FILE *file, const mc_series_comparison *c)
 {
     const mc_workload_options *workload = c->series->options;
     for (size_t i = 0; i < workload->row_paddings.count; i++) {
@@ -159,7 +161,7 @@ static void print_options(FILE *file, const mc_comparison *c)
     mc_print_labelled(file, "Flush", c->options->flush ? "counted in the prediction" : NULL);
 }
 
-bool mc_report_comparison(FILE *file, mc_format format, const mc_comparison *comparison,
+bool mc_report_comparison(FILE *file, mc_format format, const mc_series_comparison *comparison,
                           misscast_error *error)
 {
     if (format != MC_FORMAT_TEXT) {

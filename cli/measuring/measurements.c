@@ -17,7 +17,7 @@ static void add_reading(mc_record *record, mc_format format, const misscast_read
     mc_record_add_in(record, "figures", figure, "derived", mc_flag(reading->derived));
 }
 
-static bool write_row(mc_rows *rows, const mc_series *series, const mc_series_point *point,
+static bool write_row(mc_row_writer *rows, const mc_series *series, const mc_series_point *point,
                       misscast_error *error)
 {
     const misscast_measurement *m = point->measurement;
@@ -103,7 +103,7 @@ bool mc_report_measurements(FILE *file, mc_format format, const mc_series *serie
     if (format == MC_FORMAT_TEXT) {
         return print_text(file, series, error);
     }
-    mc_rows rows = mc_rows_start(file, format, "measurements", &series->notes);
+    mc_row_writer rows = mc_rows_start(file, format, "measurements", &series->notes);
     for (size_t i = 0; i < series->count; i++) {
         if (!write_row(&rows, series, &series->points[i], error)) {
             return false;

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-static misscast_counts *predict(const mc_comparison *c, const mc_series_point *point,
+static misscast_counts *predict(const mc_series_comparison *c, const mc_series_point *point,
                                 misscast_run_options options, misscast_error *error)
 {
     mc_meter meter;
@@ -20,14 +20,14 @@ static misscast_counts *predict(const mc_comparison *c, const mc_series_point *p
     return counts;
 }
 
-static bool compare_point(mc_comparison *c, const mc_series_point *point,
+static bool compare_point(mc_series_comparison *c, const mc_series_point *point,
                           const misscast_run_options *options, misscast_error *error)
 {
     misscast_counts *counts = predict(c, point, *options, error);
     bool compared = counts != NULL;
     const misscast_reading *reading = NULL;
     for (size_t i = 0; compared && (reading = misscast_reading_at(point->measurement, i)); i++) {
-        c->origins[c->count] = (mc_origin){.point = point, .reading = reading};
+        c->origins[c->count] = (mc_match_origin){.point = point, .reading = reading};
         for (misscast_bound end = MISSCAST_LOW; c->estimated && end <= MISSCAST_HIGH; end++) {
             c->origins[c->count].bounds[end] =
                 misscast_match_reading(point->measurement, reading, c->machine, point->kernel,
@@ -42,7 +42,7 @@ static bool compare_point(mc_comparison *c, const mc_series_point *point,
     return compared;
 }
 
-bool mc_compare_series(mc_comparison *comparison, const misscast_run_options *options,
+bool mc_compare_series(mc_series_comparison *comparison, const misscast_run_options *options,
                        misscast_error *error)
 {
     const mc_series *series = comparison->series;
@@ -62,7 +62,7 @@ bool mc_compare_series(mc_comparison *comparison, const misscast_run_options *op
     return compared;
 }
 
-void mc_comparison_free(mc_comparison *comparison)
+void mc_series_comparison_free(mc_series_comparison *comparison)
 {
     free(comparison->matches);
     free(comparison->origins);

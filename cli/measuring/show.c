@@ -37,7 +37,7 @@ mc_varied mc_series_varied(const mc_series *series)
     const mc_series_point *first = series->points;
     mc_varied varied = {0};
     const misscast_kernel_parameter *parameter = NULL;
-    for (size_t i = 0; varied.count < MC_MOST_VARIED - 2 &&
+    for (size_t i = 0; varied.count < MC_MOST_SHOWN_INPUTS - 2 &&
                        (parameter = misscast_kernel_parameter_at(first->kernel, i));
          i++) {
         if (parameter->given && parameter_varies(series, parameter)) {
@@ -131,7 +131,7 @@ mc_number_text mc_figure_text(const char *figure, double value)
 {
     mc_number_text result = {"-"};
     if (isfinite(value) && strncmp(figure, "seconds", strlen("seconds")) == 0) {
-        result = mc_seconds(value);
+        result = mc_format_seconds(value);
     } else if (isfinite(value) && value < 1e18 && (value >= 1000 || value == floor(value))) {
         result = mc_grouped((uint64_t)round(value));
     } else if (isfinite(value)) {
@@ -164,18 +164,18 @@ void mc_record_point(mc_record *record, const mc_series *series, const mc_series
     mc_record_add(record, "iterations", mc_count(misscast_kernel_iterations(point->kernel)));
 }
 
-mc_rows mc_rows_start(FILE *file, mc_format format, const char *list, const mc_notes *notes)
+mc_row_writer mc_rows_start(FILE *file, mc_format format, const char *list, const mc_notes *notes)
 {
-    return (mc_rows){format, notes, {.file = file, .list = list}, {.file = file}};
+    return (mc_row_writer){format, notes, {.file = file, .list = list}, {.file = file}};
 }
 
-static void add_notes(const mc_rows *rows, mc_record *record)
+static void add_notes(const mc_row_writer *rows, mc_record *record)
 {
     mc_record_add(record, "notes",
                   mc_texts((const char *const *)rows->notes->texts, rows->notes->count));
 }
 
-bool mc_rows_add(mc_rows *rows, mc_record *record, misscast_error *error)
+bool mc_rows_add(mc_row_writer *rows, mc_record *record, misscast_error *error)
 {
     const bool is_csv = rows->format == MC_FORMAT_CSV;
     if (is_csv) {
@@ -187,7 +187,7 @@ bool mc_rows_add(mc_rows *rows, mc_record *record, misscast_error *error)
     return added;
 }
 
-bool mc_rows_end(mc_rows *rows, mc_record *record, misscast_error *error)
+bool mc_rows_end(mc_row_writer *rows, mc_record *record, misscast_error *error)
 {
     mc_record_add(record, "schema", mc_count(SCHEMA));
     add_notes(rows, record);

@@ -7,12 +7,12 @@
 #include "cli/report/json.h"
 
 enum {
-    MC_MOST_VARIED = 8 /* further inputs that vary are only in JSON and CSV */
+    MC_MOST_SHOWN_INPUTS = 8 /* further inputs that vary are only in JSON and CSV */
 };
 
 /* The inputs that tell a series' points apart: parameters, then "cores" and "caches". */
 typedef struct mc_varied {
-    const char *names[MC_MOST_VARIED];
+    const char *names[MC_MOST_SHOWN_INPUTS];
     size_t parameter_count;
     size_t count;
 } mc_varied;
@@ -42,18 +42,18 @@ mc_value mc_measured(double value);
 void mc_record_point(mc_record *record, const mc_series *series, const mc_series_point *point);
 
 /* Records as the rows of a CSV file or of a JSON document's list. */
-typedef struct mc_rows {
+typedef struct mc_row_writer {
     mc_format format;
     const mc_notes *notes;
     mc_json_writer json;
     mc_csv_writer csv;
-} mc_rows;
+} mc_row_writer;
 
-mc_rows mc_rows_start(FILE *file, mc_format format, const char *list, const mc_notes *notes);
+mc_row_writer mc_rows_start(FILE *file, mc_format format, const char *list, const mc_notes *notes);
 
 /* Both free the record. That of the end goes only into JSON. */
-bool mc_rows_add(mc_rows *rows, mc_record *record, misscast_error *error);
-bool mc_rows_end(mc_rows *rows, mc_record *record, misscast_error *error);
+bool mc_rows_add(mc_row_writer *rows, mc_record *record, misscast_error *error);
+bool mc_rows_end(mc_row_writer *rows, mc_record *record, misscast_error *error);
 
 bool mc_report_measurements(FILE *file, mc_format format, const mc_series *series,
                             misscast_error *error);

@@ -65,12 +65,12 @@ void mc_draw_bars(mc_canvas *canvas, const mc_plot_chart *chart)
     const bool stacked = chart->kind == MC_PLOT_STACKED_BARS;
     const size_t bars = stacked ? 1 : chart->series_count;
     const size_t parts = stacked ? chart->series_count : 1;
-    mc_extent extent = {0};
+    mc_plot_extent extent = {0};
     for (size_t category = 0; category < chart->x.count; category++) {
         for (size_t bar = 0; bar < bars; bar++) {
             const reach total = reach_of(chart, (stack){category, bar, bar + parts});
-            mc_extent_add(&extent, total.left);
-            mc_extent_add(&extent, total.right);
+            mc_plot_extent_add(&extent, total.left);
+            mc_plot_extent_add(&extent, total.right);
         }
     }
     const mc_plot_scale scale = mc_scale_fit(&chart->y, &extent, MC_SCALE_LENGTH, 6);

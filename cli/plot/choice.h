@@ -13,12 +13,12 @@ enum {
 };
 
 /* A column, or the quotient of two. */
-typedef struct mc_quantity {
+typedef struct mc_plot_quantity {
     size_t column;
     size_t divisor; /* MC_NO_COLUMN if there is none */
     mc_plot_unit unit;
     char label[MC_LABEL_SIZE];
-} mc_quantity;
+} mc_plot_quantity;
 
 typedef struct mc_plot_choice {
     const mc_dataset *table;
@@ -26,7 +26,7 @@ typedef struct mc_plot_choice {
     size_t input_count;
     mc_factor series;
     mc_factor points; /* the series, divided by x */
-    mc_quantity panels[MC_MOST_PANELS];
+    mc_plot_quantity panels[MC_MOST_PANELS];
     size_t panel_count;
     mc_plot_mark marks[MC_MOST_MARKS];
     char mark_labels[MC_MOST_MARKS][MC_LABEL_SIZE];

@@ -16,19 +16,19 @@ typedef struct frame {
 
 static frame fit_scales(const mc_canvas *canvas, const mc_plot_chart *chart)
 {
-    mc_extent x = {0};
-    mc_extent y = {0};
+    mc_plot_extent x = {0};
+    mc_plot_extent y = {0};
     for (size_t s = 0; s < chart->series_count; s++) {
         const mc_plot_series *series = &chart->series[s];
         for (size_t i = 0; i < series->count; i++) {
-            mc_extent_add(&x, series->x[i]);
+            mc_plot_extent_add(&x, series->x[i]);
             if (!isfinite(series->x[i]) || !isfinite(series->y[i])) {
                 continue;
             }
-            mc_extent_add(&y, series->y[i]);
+            mc_plot_extent_add(&y, series->y[i]);
             if (series->low) {
-                mc_extent_add(&y, series->low[i]);
-                mc_extent_add(&y, series->high[i]);
+                mc_plot_extent_add(&y, series->low[i]);
+                mc_plot_extent_add(&y, series->high[i]);
             }
         }
     }
@@ -36,7 +36,7 @@ static frame fit_scales(const mc_canvas *canvas, const mc_plot_chart *chart)
     mc_plot_axis axis = chart->x;
     axis.spacing = mc_scale_fit(&axis, &x, MC_SCALE_INPUT, 9).spacing;
     for (size_t i = 0; i < chart->mark_count; i++) {
-        mc_extent_add(&x, chart->marks[i].x);
+        mc_plot_extent_add(&x, chart->marks[i].x);
     }
     return (frame){
         .x = mc_scale_fit(&axis, &x, MC_SCALE_INPUT, 10),

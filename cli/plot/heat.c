@@ -106,9 +106,9 @@ static void draw_key(const mc_canvas *canvas, const mc_box *key, const mc_plot_s
 
 void mc_draw_heat(mc_canvas *canvas, const mc_plot_chart *chart)
 {
-    mc_extent extent = {0};
+    mc_plot_extent extent = {0};
     for (size_t i = 0; i < chart->x.count * chart->y.count; i++) {
-        mc_extent_add(&extent, chart->cells[i]);
+        mc_plot_extent_add(&extent, chart->cells[i]);
     }
     const mc_plot_scale scale = mc_scale_fit(&chart->z, &extent, MC_SCALE_COLOUR, 6);
     const double edge = MC_CANVAS_MARGIN + MC_CANVAS_LINE;

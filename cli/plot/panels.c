@@ -20,8 +20,8 @@ void mc_column_label(const char *name, char label[MC_LABEL_SIZE])
 
 static bool add_panel(mc_plot_choice *choice, const char *name, size_t column, size_t divisor)
 {
-    mc_quantity *panel = &choice->panels[choice->panel_count++];
-    *panel = (mc_quantity){.column = column, .divisor = divisor, .unit = mc_column_unit(name)};
+    mc_plot_quantity *panel = &choice->panels[choice->panel_count++];
+    *panel = (mc_plot_quantity){.column = column, .divisor = divisor, .unit = mc_column_unit(name)};
     mc_column_label(name, panel->label);
     return true;
 }
@@ -89,7 +89,7 @@ static bool mostly_numbers(const mc_dataset *table, size_t column)
 /* Takes the last panel back if it would be empty. */
 static bool keep_if_filled(mc_plot_choice *choice)
 {
-    const mc_quantity *panel = &choice->panels[choice->panel_count - 1];
+    const mc_plot_quantity *panel = &choice->panels[choice->panel_count - 1];
     const bool filled =
         mostly_numbers(choice->table, panel->column) &&
         (panel->divisor == MC_NO_COLUMN || mostly_numbers(choice->table, panel->divisor));

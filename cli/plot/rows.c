@@ -183,7 +183,7 @@ static bool lay_out(figure *self, misscast_error *error)
            (self->kind == MC_PLOT_CURVES ? lay_out_curves(self, error) : lay_out_grid(self, error));
 }
 
-static const double *gather(figure *self, const mc_quantity *quantity, misscast_error *error)
+static const double *gather(figure *self, const mc_plot_quantity *quantity, misscast_error *error)
 {
     const mc_dataset *table = self->choice.table;
     const size_t count = self->first[self->choice.series.count];
@@ -204,7 +204,7 @@ static const double *gather(figure *self, const mc_quantity *quantity, misscast_
     return values;
 }
 
-static bool fill_chart(figure *self, mc_plot_chart *chart, const mc_quantity *quantity,
+static bool fill_chart(figure *self, mc_plot_chart *chart, const mc_plot_quantity *quantity,
                        mc_plot_spacing spacing, misscast_error *error)
 {
     const mc_plot_choice *choice = &self->choice;

@@ -15,7 +15,7 @@ static double bounded(double value)
     return fmax(-largest, fmin(largest, value));
 }
 
-void mc_extent_add(mc_extent *extent, double value)
+void mc_plot_extent_add(mc_plot_extent *extent, double value)
 {
     if (!isfinite(value)) {
         return;
@@ -101,7 +101,7 @@ static mc_number_text tick_label(double value, double top, mc_plot_unit unit, bo
 }
 
 /* Whether the values sit nearer the middle of a logarithmic axis than of a linear one. */
-static bool log_fits(const mc_extent *extent, mc_scale_role role)
+static bool log_fits(const mc_plot_extent *extent, mc_scale_role role)
 {
     const double low = extent->least_positive;
     const double high = extent->high;
@@ -114,7 +114,7 @@ static bool log_fits(const mc_extent *extent, mc_scale_role role)
     return fabs(logarithmic - 0.5) + slack < fabs(linear - 0.5);
 }
 
-static mc_plot_spacing choose_spacing(const mc_plot_axis *axis, const mc_extent *extent,
+static mc_plot_spacing choose_spacing(const mc_plot_axis *axis, const mc_plot_extent *extent,
                                       mc_scale_role role)
 {
     if (role == MC_SCALE_LENGTH || extent->positive == 0 ||
@@ -154,7 +154,7 @@ static void add_even_ticks(mc_plot_scale *scale, double low, double high, double
     }
 }
 
-static void fit_linear(mc_plot_scale *scale, const mc_extent *extent, mc_scale_role role,
+static void fit_linear(mc_plot_scale *scale, const mc_plot_extent *extent, mc_scale_role role,
                        mc_plot_unit unit, double room)
 {
     double low = extent->low;
@@ -205,7 +205,7 @@ static void add_power_ticks(mc_plot_scale *scale, double room)
     }
 }
 
-static void fit_log(mc_plot_scale *scale, const mc_extent *extent, mc_scale_role role,
+static void fit_log(mc_plot_scale *scale, const mc_plot_extent *extent, mc_scale_role role,
                     mc_plot_unit unit, double room)
 {
     const double low = log2(extent->least_positive);
@@ -222,8 +222,8 @@ static void fit_log(mc_plot_scale *scale, const mc_extent *extent, mc_scale_role
     }
 }
 
-mc_plot_scale mc_scale_fit(const mc_plot_axis *axis, const mc_extent *extent, mc_scale_role role,
-                           double room)
+mc_plot_scale mc_scale_fit(const mc_plot_axis *axis, const mc_plot_extent *extent,
+                           mc_scale_role role, double room)
 {
     mc_plot_scale scale = {.spacing = choose_spacing(axis, extent, role)};
     if (scale.spacing == MC_PLOT_LINEAR) {

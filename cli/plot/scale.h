@@ -10,7 +10,7 @@ enum {
 };
 
 /* What an axis must hold. Zero-initialised, it is empty. */
-typedef struct mc_extent {
+typedef struct mc_plot_extent {
     size_t count;
     size_t positive;
     size_t powers_of_two;
@@ -19,9 +19,9 @@ typedef struct mc_extent {
     double least_positive;
     double sum; /* of the positive values, and of their logarithms */
     double log_sum;
-} mc_extent;
+} mc_plot_extent;
 
-void mc_extent_add(mc_extent *extent, double value);
+void mc_plot_extent_add(mc_plot_extent *extent, double value);
 
 typedef enum mc_scale_role {
     MC_SCALE_INPUT,  /* the data, and a margin */
@@ -44,8 +44,8 @@ typedef struct mc_plot_scale {
 } mc_plot_scale;
 
 /* `room` is about the most ticks that fit, from 4 to 10. */
-mc_plot_scale mc_scale_fit(const mc_plot_axis *axis, const mc_extent *extent, mc_scale_role role,
-                           double room);
+mc_plot_scale mc_scale_fit(const mc_plot_axis *axis, const mc_plot_extent *extent,
+                           mc_scale_role role, double room);
 
 bool mc_scale_shows(const mc_plot_scale *scale, double value);
 

@@ -6,17 +6,17 @@
 
 #include <string.h>
 
-uint32_t mc_run_cores(const mc_run *run, const misscast_counts *counts)
+uint32_t mc_run_cores(const mc_simulation *run, const misscast_counts *counts)
 {
     return (uint32_t)mc_max(run->workload->cores, misscast_counts_cores(counts));
 }
 
-const misscast_compaction *mc_run_compaction(const mc_run *run)
+const misscast_compaction *mc_run_compaction(const mc_simulation *run)
 {
     return run->workload->stream ? misscast_stream_compaction(run->workload->stream) : NULL;
 }
 
-uint64_t mc_run_iterations(const mc_run *run, const misscast_counts *totals)
+uint64_t mc_run_iterations(const mc_simulation *run, const misscast_counts *totals)
 {
     const misscast_run_options *options = &run->options->library;
     const bool cut =
@@ -86,7 +86,7 @@ mc_value mc_parameter_value(const char *text)
                                                                                : mc_text(text);
 }
 
-static void add_workload(mc_record *record, const mc_run *run)
+static void add_workload(mc_record *record, const mc_simulation *run)
 {
     static const char *const kinds[] = {[MC_WORKLOAD_KERNEL] = "kernel",
                                         [MC_WORKLOAD_TRACE] = "trace",
@@ -138,7 +138,7 @@ static void add_compaction(mc_record *record, const misscast_compaction *made)
     mc_record_add(record, "kept_references", count_if(made != NULL, how->kept));
 }
 
-void mc_record_inputs(mc_record *record, const mc_run *run, const misscast_counts *counts)
+void mc_record_inputs(mc_record *record, const mc_simulation *run, const misscast_counts *counts)
 {
     const misscast_machine_info *info = misscast_machine_describe(run->machine);
     mc_record_add(record, "schema", mc_count(MC_SCHEMA));

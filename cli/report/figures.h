@@ -14,23 +14,23 @@ enum {
 };
 
 /* What ran on what, and how. */
-typedef struct mc_run {
+typedef struct mc_simulation {
     const mc_workload *workload;
     const mc_workload_options *workload_options;
     const misscast_machine *machine;
     const mc_words *settings;
     const mc_run_options *options;
     const mc_baseline *baseline; /* NULL if there is none */
-} mc_run;
+} mc_simulation;
 
 /* The cores that ran: all of a kernel's, or as many as a trace named. */
-uint32_t mc_run_cores(const mc_run *run, const misscast_counts *counts);
+uint32_t mc_run_cores(const mc_simulation *run, const misscast_counts *counts);
 
 /* NULL unless the workload is a compacted trace. */
-const misscast_compaction *mc_run_compaction(const mc_run *run);
+const misscast_compaction *mc_run_compaction(const mc_simulation *run);
 
 /* The iterations that `totals` cover; 0 unless they cover a whole kernel. */
-uint64_t mc_run_iterations(const mc_run *run, const misscast_counts *totals);
+uint64_t mc_run_iterations(const mc_simulation *run, const misscast_counts *totals);
 
 /* MC_VALUE_NONE where the run cannot give the figure. */
 mc_value mc_figure_value(const misscast_counts *counts, uint32_t core, misscast_figure figure);
@@ -49,7 +49,7 @@ mc_value mc_cache_effect(const mc_baseline *baseline, const misscast_counts *tot
 void mc_record_baseline(mc_record *record, const mc_baseline *baseline,
                         const misscast_counts *totals);
 
-void mc_record_inputs(mc_record *record, const mc_run *run, const misscast_counts *counts);
+void mc_record_inputs(mc_record *record, const mc_simulation *run, const misscast_counts *counts);
 
 /* `core` may be MISSCAST_ALL_CORES, and `iterations` 0 where they are not known. */
 void mc_record_figures(mc_record *record, const misscast_machine *machine,

@@ -84,7 +84,7 @@ static bool write_csv(mc_report *report, const span *of, misscast_error *error)
     return write_csv_row(report, of, MISSCAST_ALL_CORES, error);
 }
 
-mc_report mc_report_start(const mc_run *run, mc_format format, bool per_core, FILE *file)
+mc_report mc_report_start(const mc_simulation *run, mc_format format, bool per_core, FILE *file)
 {
     return (mc_report){.run = run,
                        .format = format,

@@ -7,7 +7,7 @@
 #include "cli/report/json.h"
 
 typedef struct mc_report {
-    const mc_run *run;
+    const mc_simulation *run;
     mc_format format;
     FILE *file;
     bool per_core;
@@ -16,7 +16,7 @@ typedef struct mc_report {
     mc_csv_writer csv;
 } mc_report;
 
-mc_report mc_report_start(const mc_run *run, mc_format format, bool per_core, FILE *file);
+mc_report mc_report_start(const mc_simulation *run, mc_format format, bool per_core, FILE *file);
 bool mc_report_interval(mc_report *report, const misscast_counts *counts, misscast_error *error);
 bool mc_report_totals(mc_report *report, const misscast_counts *counts, const mc_notes *notes,
                       misscast_error *error);

@@ -143,7 +143,7 @@ mc_number_text mc_percent(mc_value ratio)
     return result;
 }
 
-mc_number_text mc_seconds(double seconds)
+mc_number_text mc_format_seconds(double seconds)
 {
     static const char *const units[] = {"s", "ms", "us", "ns"};
     size_t unit = 0;

@@ -40,6 +40,6 @@ mc_number_text mc_grouped(uint64_t count);
 mc_number_text mc_percent(mc_value ratio);
 
 /* "12.34 ms" */
-mc_number_text mc_seconds(double seconds);
+mc_number_text mc_format_seconds(double seconds);
 
 #endif

@@ -6,25 +6,25 @@
 #include "cli/report/table.h"
 
 /* What ran on what, and the machine's levels. */
-bool mc_print_setup(FILE *file, const mc_run *run, const misscast_counts *counts,
+bool mc_print_setup(FILE *file, const mc_simulation *run, const misscast_counts *counts,
                     misscast_error *error);
 
 void mc_print_compaction(FILE *file, const misscast_compaction *made);
 
-bool mc_print_totals(FILE *file, const mc_run *run, const misscast_counts *counts, bool per_core,
-                     misscast_error *error);
+bool mc_print_totals(FILE *file, const mc_simulation *run, const misscast_counts *counts,
+                     bool per_core, misscast_error *error);
 
 /* The parts of the totals that concern the timing model. */
 void mc_fill_causes(mc_table *table, const misscast_counts *counts);
 void mc_add_baseline(mc_table *table, const mc_baseline *baseline, const misscast_counts *counts);
-void mc_print_model(FILE *file, const mc_run *run);
+void mc_print_model(FILE *file, const mc_simulation *run);
 
 /* An estimate's intervals; nothing for other counts. */
-bool mc_print_bounds(FILE *file, const mc_run *run, const misscast_counts *counts, bool per_core,
-                     misscast_error *error);
+bool mc_print_bounds(FILE *file, const mc_simulation *run, const misscast_counts *counts,
+                     bool per_core, misscast_error *error);
 
 /* Interval 1 comes with the headings. */
-void mc_print_interval(FILE *file, const mc_run *run, const misscast_counts *counts,
+void mc_print_interval(FILE *file, const mc_simulation *run, const misscast_counts *counts,
                        uint64_t interval, bool per_core);
 
 #endif

@@ -57,7 +57,7 @@ static void value_cell(mc_table *table, const char *name, mc_value value)
     } else if (value.kind == MC_VALUE_NONE || strcmp(name, "miss_ratio") == 0) {
         mc_cell(table, "%s", mc_percent(value).text);
     } else if (strcmp(name, "seconds") == 0) {
-        mc_cell(table, "%s", mc_seconds(value.real).text);
+        mc_cell(table, "%s", mc_format_seconds(value.real).text);
     } else {
         mc_cell(table, "%.3f", value.real);
     }
@@ -87,8 +87,8 @@ static void add_rows(mc_table *table, const mc_record *record, uint32_t core)
     }
 }
 
-bool mc_print_bounds(FILE *file, const mc_run *run, const misscast_counts *counts, bool per_core,
-                     misscast_error *error)
+bool mc_print_bounds(FILE *file, const mc_simulation *run, const misscast_counts *counts,
+                     bool per_core, misscast_error *error)
 {
     const misscast_counts *low = misscast_counts_bound(counts, MISSCAST_LOW);
     if (!low) {

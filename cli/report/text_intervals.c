@@ -12,29 +12,29 @@ enum {
 };
 
 /* Room for the counts of an interval, which may be some times its references. */
-static int count_width(const mc_run *run, const char *heading, uint64_t factor)
+static int count_width(const mc_simulation *run, const char *heading, uint64_t factor)
 {
     const uint64_t references = run->options->library.intervals.references;
     const uint64_t most = mc_min(references, UINT64_MAX / factor) * factor;
     return (int)mc_max(strlen(mc_grouped(most).text), strlen(heading));
 }
 
-static int misses_width(const mc_run *run, const misscast_level *level)
+static int misses_width(const mc_simulation *run, const misscast_level *level)
 {
     return (int)mc_max((uint64_t)count_width(run, "", 2), strlen(level->name) + strlen(" misses"));
 }
 
-static int references_width(const mc_run *run)
+static int references_width(const mc_simulation *run)
 {
     return count_width(run, "References", 1);
 }
 
-static int cycles_width(const mc_run *run)
+static int cycles_width(const mc_simulation *run)
 {
     return count_width(run, "Memory cycles", 999);
 }
 
-static void print_headings(FILE *file, const mc_run *run, bool per_core)
+static void print_headings(FILE *file, const mc_simulation *run, bool per_core)
 {
     fprintf(file, "Interval%s  %*s", per_core ? "  Core" : "", references_width(run), "References");
     const misscast_level *level = NULL;
@@ -47,7 +47,7 @@ static void print_headings(FILE *file, const mc_run *run, bool per_core)
     fprintf(file, "  %*s\n", cycles_width(run), "Memory cycles");
 }
 
-static void print_counts(FILE *file, const mc_run *run, const misscast_counts *counts,
+static void print_counts(FILE *file, const mc_simulation *run, const misscast_counts *counts,
                          uint32_t core)
 {
     fprintf(file, "  %*s", references_width(run),
@@ -62,7 +62,7 @@ static void print_counts(FILE *file, const mc_run *run, const misscast_counts *c
             mc_grouped(misscast_count(counts, core, MISSCAST_MEMORY_CYCLES)).text);
 }
 
-void mc_print_interval(FILE *file, const mc_run *run, const misscast_counts *counts,
+void mc_print_interval(FILE *file, const mc_simulation *run, const misscast_counts *counts,
                        uint64_t interval, bool per_core)
 {
     if (interval == 1) {

@@ -60,7 +60,7 @@ static void end(const paragraph *text)
     fputs(text->column > 0 ? "\n" : "", text->file);
 }
 
-static void print_workload(FILE *file, const mc_run *run)
+static void print_workload(FILE *file, const mc_simulation *run)
 {
     static const char *const labels[] = {[MC_WORKLOAD_KERNEL] = "Kernel",
                                          [MC_WORKLOAD_TRACE] = "Trace",
@@ -108,7 +108,7 @@ void mc_print_compaction(FILE *file, const misscast_compaction *made)
             mc_percent(mc_ratio((double)made->kept, (double)made->references)).text);
 }
 
-static void print_machine(FILE *file, const mc_run *run)
+static void print_machine(FILE *file, const mc_simulation *run)
 {
     const misscast_machine_info *info = misscast_machine_describe(run->machine);
     paragraph text = {.file = file, .label = "Machine", .between = ","};
@@ -119,7 +119,7 @@ static void print_machine(FILE *file, const mc_run *run)
     end(&text);
 }
 
-static void print_options(FILE *file, const mc_run *run, const misscast_counts *counts)
+static void print_options(FILE *file, const mc_simulation *run, const misscast_counts *counts)
 {
     const uint32_t cores = mc_run_cores(run, counts);
     const misscast_run_options *options = &run->options->library;
@@ -167,7 +167,7 @@ static void add_level(mc_table *table, const misscast_level *level, bool nearest
     }
 }
 
-bool mc_print_setup(FILE *file, const mc_run *run, const misscast_counts *counts,
+bool mc_print_setup(FILE *file, const mc_simulation *run, const misscast_counts *counts,
                     misscast_error *error)
 {
     print_workload(file, run);

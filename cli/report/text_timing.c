@@ -61,7 +61,7 @@ void mc_add_baseline(mc_table *table, const mc_baseline *baseline, const misscas
     }
 }
 
-void mc_print_model(FILE *file, const mc_run *run)
+void mc_print_model(FILE *file, const mc_simulation *run)
 {
     static const char *const meanings[] = {
         [MISSCAST_TIMING_ADJUSTED] = "adds up latencies with no overlap; a real CPU overlaps them",

@@ -7,7 +7,7 @@
 #include <inttypes.h>
 
 typedef struct totals {
-    const mc_run *run;
+    const mc_simulation *run;
     const misscast_machine_info *info;
     const misscast_counts *counts;
     uint32_t cores;
@@ -211,7 +211,7 @@ static void add_time(mc_table *table, const totals *of)
     const double clock = of->info->clock_hz;
     if (clock > 0) {
         mc_cells(table, "Time");
-        mc_cell(table, "%s", mc_seconds((double)total(of, MISSCAST_CYCLES) / clock).text);
+        mc_cell(table, "%s", mc_format_seconds((double)total(of, MISSCAST_CYCLES) / clock).text);
         mc_cell(table, "at %s", mc_format_frequency((uint64_t)clock).text);
         mc_end_row(table);
     } else {
@@ -232,8 +232,8 @@ static void fill_summary(mc_table *table, const totals *of)
     }
 }
 
-bool mc_print_totals(FILE *file, const mc_run *run, const misscast_counts *counts, bool per_core,
-                     misscast_error *error)
+bool mc_print_totals(FILE *file, const mc_simulation *run, const misscast_counts *counts,
+                     bool per_core, misscast_error *error)
 {
     static void (*const sections[])(mc_table *, const totals *) = {
         fill_levels,    fill_buffers, fill_tlbs,   fill_prefetches,

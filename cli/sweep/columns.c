@@ -14,18 +14,18 @@ static bool same_name(const char *a, const char *b)
 }
 
 /* `*place` is where a new column would go, and moves to just after this one. */
-static bool place_column(mc_columns *columns, mc_column column, size_t *place)
+static bool place_column(mc_result_columns *columns, mc_result_column column, size_t *place)
 {
     for (size_t i = 0; i < columns->count; i++) {
         const size_t index = (*place + i) % columns->count;
-        const mc_column *known = &columns->items[index];
+        const mc_result_column *known = &columns->items[index];
         if (same_name(known->name, column.name) && same_name(known->item, column.item) &&
             same_name(known->group, column.group)) {
             *place = index + 1;
             return true;
         }
     }
-    mc_column *items =
+    mc_result_column *items =
         mc_grow(columns->items, &columns->capacity, columns->count + 1, sizeof *items);
     if (!items) {
         return false;
@@ -36,14 +36,14 @@ static bool place_column(mc_columns *columns, mc_column column, size_t *place)
     return true;
 }
 
-static bool place_members(mc_columns *columns, const char *group, const char *item, json_t *object,
-                          size_t *place)
+static bool place_members(mc_result_columns *columns, const char *group, const char *item,
+                          json_t *object, size_t *place)
 {
     bool ok = true;
     for (void *at = json_object_iter(object); ok && at; at = json_object_iter_next(object, at)) {
         const char *name = json_object_iter_key(at);
         ok = (item && strcmp(name, "name") == 0) ||
-             place_column(columns, (mc_column){group, item, name}, place);
+             place_column(columns, (mc_result_column){group, item, name}, place);
     }
     return ok;
 }
@@ -54,7 +54,7 @@ static bool lists_objects(const char *key, const json_t *value)
     return json_is_object(json_array_get(value, 0)) || strcmp(key, "tlbs") == 0;
 }
 
-bool mc_columns_merge(mc_columns *columns, json_t *result, misscast_error *error)
+bool mc_result_columns_merge(mc_result_columns *columns, json_t *result, misscast_error *error)
 {
     const size_t before = columns->count;
     size_t place = 0;
@@ -64,8 +64,9 @@ bool mc_columns_merge(mc_columns *columns, json_t *result, misscast_error *error
         const char *key = json_object_iter_key(at);
         json_t *value = json_object_iter_value(at);
         if (!lists_objects(key, value)) {
-            ok = json_is_object(value) ? place_members(columns, key, NULL, value, &place)
-                                       : place_column(columns, (mc_column){.name = key}, &place);
+            ok = json_is_object(value)
+                     ? place_members(columns, key, NULL, value, &place)
+                     : place_column(columns, (mc_result_column){.name = key}, &place);
             continue;
         }
         for (size_t i = 0; ok && i < json_array_size(value); i++) {
@@ -80,14 +81,14 @@ bool mc_columns_merge(mc_columns *columns, json_t *result, misscast_error *error
     return ok || MC_NO_MEMORY(error);
 }
 
-void mc_columns_free(mc_columns *columns)
+void mc_result_columns_free(mc_result_columns *columns)
 {
     free(columns->items);
     json_decref(columns->sources);
-    *columns = (mc_columns){0};
+    *columns = (mc_result_columns){0};
 }
 
-bool mc_column_is(const mc_column *column, const char *heading)
+bool mc_result_column_is(const mc_result_column *column, const char *heading)
 {
     if (!column->item) {
         return !column->group && strcasecmp(column->name, heading) == 0;
@@ -97,7 +98,7 @@ bool mc_column_is(const mc_column *column, const char *heading)
            strcasecmp(heading + length + 1, column->name) == 0;
 }
 
-json_t *mc_column_in(const mc_column *column, const json_t *result)
+json_t *mc_result_column_in(const mc_result_column *column, const json_t *result)
 {
     const json_t *holder = column->group ? json_object_get(result, column->group) : result;
     for (size_t i = 0; column->item && i < json_array_size(holder); i++) {
@@ -122,7 +123,7 @@ mc_value mc_value_of(const json_t *json)
 
 void mc_record_varied(mc_record *record, const mc_space *space, size_t row)
 {
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(space, row, i, &input); i++) {
         mc_record_add_in(record, input.is_parameter ? "parameters" : NULL, NULL, input.name,
                          mc_parameter_value(input.value));
@@ -132,7 +133,7 @@ void mc_record_varied(mc_record *record, const mc_space *space, size_t row)
 json_t *mc_json_varied(const mc_space *space, size_t row, mc_inputs which)
 {
     mc_record record = {0};
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(space, row, i, &input); i++) {
         if (which & (input.of_design ? MC_DESIGN_INPUTS : MC_LOAD_INPUTS)) {
             mc_record_add(&record, input.name, mc_parameter_value(input.value));
@@ -143,7 +144,7 @@ json_t *mc_json_varied(const mc_space *space, size_t row, mc_inputs which)
     return object;
 }
 
-const char *mc_input_text(const mc_input *input, const char *value, mc_number_text *room)
+const char *mc_input_text(const mc_varied_input *input, const char *value, mc_number_text *room)
 {
     const mc_value number = mc_parameter_value(value);
     if (number.kind != MC_VALUE_COUNT || !input->of_design || !mc_ends_with(input->name, "size")) {

@@ -20,7 +20,7 @@ typedef struct writers {
 static void add_text(writers *out, size_t load, const misscast_curve *curve,
                      const misscast_curve_point *point)
 {
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(out->space, load, i, &input); i++) {
         mc_cell(&out->table, "%s", point ? input.value : input.name);
     }
@@ -66,13 +66,13 @@ static bool write_curve(writers *out, size_t number, mc_notes *notes, misscast_e
     misscast_run_options options = out->space->options->run.library;
     options.progress = mc_meter_start(&meter);
     misscast_curve curve = {0};
-    mc_load load;
-    bool ok = (mc_load_open(&load, out->space, number, error) &&
+    mc_space_load load;
+    bool ok = (mc_space_load_open(&load, out->space, number, error) &&
                mc_notes_take(notes, &load.notes, error) &&
                misscast_miss_curve(load.workload.stream, out->line, &options, &curve, error)) ||
               mc_space_blame(out->space, number, error);
     mc_meter_erase(&meter);
-    mc_load_close(&load);
+    mc_space_load_close(&load);
     for (size_t i = 0; ok && i < curve.count; i++) {
         ok = write_point(out, number, &curve, &curve.points[i], error);
     }

@@ -26,7 +26,7 @@ static bool gather_columns(mc_listing *listing, misscast_error *error)
     for (size_t row = 0; ok && row < survey->row_count; row++) {
         if (survey->leads[row]) {
             json_t *result = mc_journal_read(listing->journal, row, error);
-            ok = result && mc_columns_merge(&listing->columns, result, error);
+            ok = result && mc_result_columns_merge(&listing->columns, result, error);
             json_decref(result);
         }
     }
@@ -34,25 +34,25 @@ static bool gather_columns(mc_listing *listing, misscast_error *error)
 }
 
 /* The record starts with the `varied` inputs. */
-static bool is_varied(const mc_record *record, size_t varied, const mc_column *column)
+static bool is_varied(const mc_record *record, size_t varied, const mc_result_column *column)
 {
     bool found = false;
     for (const mc_field *field = record->fields; !found && field < record->fields + varied;
          field++) {
         found = field->group ? column->group && strcmp(field->group, column->group) == 0 &&
                                    strcmp(field->name, column->name) == 0
-                             : mc_column_is(column, field->name);
+                             : mc_result_column_is(column, field->name);
     }
     return found;
 }
 
 /* The texts of the result's lists go to `texts`, which has room for them. */
-static void add_columns(mc_record *record, const mc_columns *columns, const json_t *result,
+static void add_columns(mc_record *record, const mc_result_columns *columns, const json_t *result,
                         const char **texts)
 {
     const size_t varied = record->count;
-    for (const mc_column *at = columns->items; at < columns->items + columns->count; at++) {
-        const json_t *value = mc_column_in(at, result);
+    for (const mc_result_column *at = columns->items; at < columns->items + columns->count; at++) {
+        const json_t *value = mc_result_column_in(at, result);
         const mc_value cell =
             json_is_array(value) ? mc_texts(texts, json_array_size(value)) : mc_value_of(value);
         for (size_t i = 0; i < json_array_size(value); i++) {
@@ -67,11 +67,12 @@ static void add_columns(mc_record *record, const mc_columns *columns, const json
 
 static bool write_csv(mc_listing *listing, size_t row, const json_t *result, misscast_error *error)
 {
-    const mc_columns *columns = &listing->columns;
+    const mc_result_columns *columns = &listing->columns;
     size_t text_count = 1;
     for (size_t i = 0; i < columns->count; i++) {
-        text_count +=
-            columns->items[i].item ? 0 : json_array_size(mc_column_in(&columns->items[i], result));
+        text_count += columns->items[i].item
+                          ? 0
+                          : json_array_size(mc_result_column_in(&columns->items[i], result));
     }
     const char **texts = calloc(text_count, sizeof *texts);
     if (!texts) {
@@ -178,5 +179,5 @@ bool mc_listing_finish(mc_listing *listing, size_t top, const mc_notes *notes,
 
 void mc_listing_free(mc_listing *listing)
 {
-    mc_columns_free(&listing->columns);
+    mc_result_columns_free(&listing->columns);
 }

@@ -18,7 +18,7 @@ typedef struct mc_listing {
     const mc_ranking *ranking; /* or NULL */
     bool ranks_rows;           /* CSV has the ranking's columns, so it must have been made */
 
-    mc_columns columns;
+    mc_result_columns columns;
     size_t sampled; /* the rows before this have given their columns */
     size_t next;    /* the rows before this are written */
     size_t written;

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Those of a run that has not begun. */
-static bool list_figures(mc_columns *figures, const mc_space *space, size_t number,
+static bool list_figures(mc_result_columns *figures, const mc_space *space, size_t number,
                          misscast_error *error)
 {
     mc_design design;
@@ -23,7 +23,7 @@ static bool list_figures(mc_columns *figures, const mc_space *space, size_t numb
         mc_record_figures(&record, design.machine, counts, MISSCAST_ALL_CORES, 0);
     }
     json_t *result = counts ? mc_json_from(&record, error) : NULL;
-    const bool listed = result && mc_columns_merge(figures, result, error);
+    const bool listed = result && mc_result_columns_merge(figures, result, error);
     json_decref(result);
     mc_record_free(&record);
     misscast_counts_free(counts);
@@ -35,14 +35,14 @@ static bool list_figures(mc_columns *figures, const mc_space *space, size_t numb
 static bool find_figure(mc_ranking *ranking, const char *name, misscast_error *error)
 {
     mc_suggestion suggestion = {.typed = name};
-    const mc_columns *figures = &ranking->figures;
-    for (const mc_column *at = figures->items; at < figures->items + figures->count; at++) {
+    const mc_result_columns *figures = &ranking->figures;
+    for (const mc_result_column *at = figures->items; at < figures->items + figures->count; at++) {
         snprintf(ranking->heading, sizeof ranking->heading, "%s%s%s", at->item ? at->item : "",
                  at->item ? "." : "", at->name);
         if (strcmp(at->name, "policy") == 0 || strcmp(at->name, "design") == 0) {
             continue;
         }
-        if (mc_column_is(at, name)) {
+        if (mc_result_column_is(at, name)) {
             ranking->figure = at;
             return (strcmp(at->name, "hits") != 0 && strcmp(at->name, "useful_prefetches") != 0) ||
                    MC_REJECT(error,
@@ -58,7 +58,7 @@ static bool find_figure(mc_ranking *ranking, const char *name, misscast_error *e
 bool mc_ranking_prepare(mc_ranking *ranking, const mc_survey *survey, const char *figure,
                         misscast_error *error)
 {
-    static const mc_column cycles = {.name = "cycles"};
+    static const mc_result_column cycles = {.name = "cycles"};
     const mc_space *space = survey->space;
     const size_t count = space->design_count > 1 ? space->design_count : space->load_count;
     *ranking = (mc_ranking){.space = space,
@@ -96,7 +96,7 @@ const mc_standing *mc_standing_of(const mc_ranking *ranking, size_t row)
 static void add_row(mc_ranking *ranking, size_t row, const json_t *result)
 {
     mc_standing *standing = &ranking->standings[standing_number(ranking, row)];
-    const json_t *figure = mc_column_in(ranking->figure, result);
+    const json_t *figure = mc_result_column_in(ranking->figure, result);
     if (json_is_number(figure)) {
         const double loads = (double)++standing->loads;
         const double value = json_number_value(figure);
@@ -156,7 +156,7 @@ bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, misscast_error *e
 
 void mc_ranking_free(mc_ranking *ranking)
 {
-    mc_columns_free(&ranking->figures);
+    mc_result_columns_free(&ranking->figures);
     free(ranking->standings);
     free(ranking->order);
 }

@@ -18,8 +18,8 @@ typedef struct mc_standing {
 
 typedef struct mc_ranking {
     const mc_space *space;
-    mc_columns figures;
-    const mc_column *figure;
+    mc_result_columns figures;
+    const mc_result_column *figure;
     char heading[128];
     mc_inputs inputs; /* that tell the standings apart */
     mc_standing *standings;

@@ -251,9 +251,10 @@ static uint64_t number_at(const mc_grid *grid, size_t point, size_t axis)
                : 0;
 }
 
-bool mc_load_open(mc_load *load, const mc_space *space, size_t number, misscast_error *error)
+bool mc_space_load_open(mc_space_load *load, const mc_space *space, size_t number,
+                        misscast_error *error)
 {
-    *load = (mc_load){.workload = space->workload, .options = space->options->workload};
+    *load = (mc_space_load){.workload = space->workload, .options = space->options->workload};
     if (space->workload.kind != MC_WORKLOAD_KERNEL) {
         load->workload.stream = misscast_stream_clone(space->workload.stream, error);
         return load->workload.stream && mc_notes_take(&load->notes, &space->trace_notes, error);
@@ -270,7 +271,7 @@ bool mc_load_open(mc_load *load, const mc_space *space, size_t number, misscast_
            mc_workload_open(&load->workload, &load->options, 1, &load->notes, error);
 }
 
-void mc_load_close(mc_load *load)
+void mc_space_load_close(mc_space_load *load)
 {
     mc_workload_close(&load->workload);
     free(load->options.defines.items);
@@ -306,7 +307,7 @@ uint64_t mc_capacity(const misscast_machine *machine)
     return bytes;
 }
 
-bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_input *input)
+bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_varied_input *input)
 {
     const size_t load_axes = space->loads.count;
     for (size_t i = 0; i < load_axes + space->designs.count; i++) {
@@ -315,10 +316,10 @@ bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_input *i
         const size_t axis = of_design ? i - load_axes : i;
         if (grid->axes[axis].count > 1 && index-- == 0) {
             const size_t point = of_design ? row % space->design_count : row / space->design_count;
-            *input =
-                (mc_input){grid->axes[axis].name,
-                           mc_setting_value(mc_grid_setting(grid, point, axis)), &grid->axes[axis],
-                           of_design, i > 0 && !of_design && i <= space->options->defines.count};
+            *input = (mc_varied_input){grid->axes[axis].name,
+                                       mc_setting_value(mc_grid_setting(grid, point, axis)),
+                                       &grid->axes[axis], of_design,
+                                       i > 0 && !of_design && i <= space->options->defines.count};
             return true;
         }
     }
@@ -328,7 +329,7 @@ bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_input *i
 bool mc_space_blame(const mc_space *space, size_t row, misscast_error *error)
 {
     char place[sizeof error->message / 2] = "";
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(space, row, i, &input); i++) {
         const size_t used = strlen(place);
         if (!input.of_design) {

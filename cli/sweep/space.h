@@ -48,12 +48,12 @@ bool mc_space_open_traces(mc_space *space, misscast_error *error);
 void mc_space_close(mc_space *space);
 
 /* It must not move while it is open. */
-typedef struct mc_load {
+typedef struct mc_space_load {
     mc_workload workload;
     mc_workload_options options;
     const char *kernel;
     mc_notes notes;
-} mc_load;
+} mc_space_load;
 
 typedef struct mc_design {
     misscast_machine *machine;
@@ -61,8 +61,9 @@ typedef struct mc_design {
 } mc_design;
 
 /* Any thread may call these. Close the result whether or not they succeed. */
-bool mc_load_open(mc_load *load, const mc_space *space, size_t number, misscast_error *error);
-void mc_load_close(mc_load *load);
+bool mc_space_load_open(mc_space_load *load, const mc_space *space, size_t number,
+                        misscast_error *error);
+void mc_space_load_close(mc_space_load *load);
 bool mc_design_open(mc_design *design, const mc_space *space, size_t number, misscast_error *error);
 void mc_design_close(mc_design *design);
 
@@ -70,16 +71,16 @@ void mc_design_close(mc_design *design);
 uint64_t mc_capacity(const misscast_machine *machine);
 
 /* An axis with more than one value, at one row. */
-typedef struct mc_input {
+typedef struct mc_varied_input {
     const char *name;
     const char *value;
     const mc_axis *axis;
     bool of_design;
     bool is_parameter;
-} mc_input;
+} mc_varied_input;
 
 /* False past the last. The loads' come first. */
-bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_input *input);
+bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_varied_input *input);
 
 /* Puts the inputs of the row's load in front of a message. Always false. */
 bool mc_space_blame(const mc_space *space, size_t row, misscast_error *error);

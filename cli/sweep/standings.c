@@ -7,7 +7,7 @@
 
 static void add_inputs(mc_table *table, const mc_ranking *ranking, const mc_standing *standing)
 {
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(ranking->space, standing ? standing->row : 0, i, &input);
          i++) {
         mc_number_text room;

@@ -46,9 +46,9 @@ static uint64_t digest_of_options(const mc_run_options *options)
 static bool survey_load(mc_survey *survey, size_t number, bool lasting, misscast_error *error)
 {
     mc_finding *found = &survey->loads[number];
-    mc_load load;
+    mc_space_load load;
     const mc_workload *workload = &load.workload;
-    bool ok = mc_load_open(&load, survey->space, number, error);
+    bool ok = mc_space_load_open(&load, survey->space, number, error);
     if (ok) {
         uint64_t digest = digest_of_options(&survey->space->options->run);
         digest = mc_digest_words(digest, workload->words, workload->word_count);
@@ -65,7 +65,7 @@ static bool survey_load(mc_survey *survey, size_t number, bool lasting, misscast
         mc_meter_erase(&meter);
     }
     ok = ok && mc_notes_take(&survey->notes, &load.notes, error);
-    mc_load_close(&load);
+    mc_space_load_close(&load);
     found->valid = ok;
     return ok || mc_space_blame(survey->space, number * survey->space->design_count, error);
 }

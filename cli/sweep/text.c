@@ -26,7 +26,7 @@ static void print_cell(line *out, const char *heading, const char *text, size_t 
     out->gap = GAP;
 }
 
-static size_t widest_value(const mc_input *input)
+static size_t widest_value(const mc_varied_input *input)
 {
     size_t width = 0;
     for (size_t i = 0; i < input->axis->count; i++) {
@@ -37,10 +37,10 @@ static size_t widest_value(const mc_input *input)
     return width;
 }
 
-static void print_figure(line *out, const char *heading, const mc_column *column,
+static void print_figure(line *out, const char *heading, const mc_result_column *column,
                          const json_t *result, size_t width)
 {
-    const json_t *figure = mc_column_in(column, result);
+    const json_t *figure = mc_result_column_in(column, result);
     const bool estimated = json_is_false(json_object_get(result, "exact"));
     mc_number_text text = {"-"};
     if (json_is_number(figure) && strcmp(column->name, "miss_ratio") == 0) {
@@ -56,20 +56,20 @@ void mc_listing_print(mc_listing *listing, size_t row, const json_t *result)
 {
     const mc_space *space = listing->journal->survey->space;
     line out = {listing->file, 0};
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; i < MC_MOST_VARIED && mc_space_input(space, row, i, &input); i++) {
         mc_number_text room;
         listing->widths[i] = result ? listing->widths[i] : widest_value(&input);
         print_cell(&out, input.name, result ? mc_input_text(&input, input.value, &room) : NULL,
                    listing->widths[i]);
     }
-    print_figure(&out, "Cycles", &(mc_column){.name = "cycles"}, result, COUNT_WIDTH);
+    print_figure(&out, "Cycles", &(mc_result_column){.name = "cycles"}, result, COUNT_WIDTH);
     if (space->workload.kind == MC_WORKLOAD_KERNEL) {
-        print_figure(&out, "Per iteration", &(mc_column){.name = "cycles_per_iteration"}, result,
-                     0);
+        print_figure(&out, "Per iteration", &(mc_result_column){.name = "cycles_per_iteration"},
+                     result, 0);
     }
-    const mc_columns *columns = &listing->columns;
-    for (const mc_column *at = columns->items; at < columns->items + columns->count; at++) {
+    const mc_result_columns *columns = &listing->columns;
+    for (const mc_result_column *at = columns->items; at < columns->items + columns->count; at++) {
         if (at->item && strcmp(at->name, "miss_ratio") == 0) {
             char heading[128];
             snprintf(heading, sizeof heading, "%s misses", at->item);

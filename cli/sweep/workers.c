@@ -62,11 +62,11 @@ static bool tell(worker *self, mc_tag tag, uint32_t number, const char *text, mi
 static char *result_of(const worker *self, const mc_design *design, const misscast_counts *counts,
                        misscast_error *error)
 {
-    const mc_run run = {.workload = &self->open.load.workload,
-                        .workload_options = &self->open.load.options,
-                        .machine = design->machine,
-                        .settings = &design->settings,
-                        .options = &self->all->space->options->run};
+    const mc_simulation run = {.workload = &self->open.load.workload,
+                               .workload_options = &self->open.load.options,
+                               .machine = design->machine,
+                               .settings = &design->settings,
+                               .options = &self->all->space->options->run};
     mc_notes notes = {0};
     const bool ok = mc_take_machine_notes(&notes, design->machine, error) &&
                     mc_notes_take(&notes, &self->open.load.notes, error);
@@ -104,7 +104,7 @@ bool mc_task_open(mc_open_task *open, const mc_space *space, const mc_task *task
 {
     *open = (mc_open_task){.designs = calloc(task->count, sizeof *open->designs),
                            .machines = calloc(task->count, sizeof(misscast_machine *))};
-    bool ok = mc_load_open(&open->load, space, task->rows[0] / space->design_count, error) &&
+    bool ok = mc_space_load_open(&open->load, space, task->rows[0] / space->design_count, error) &&
               ((open->machines && open->designs) || MC_NO_MEMORY(error));
     for (; ok && open->count < task->count; open->count++) {
         mc_design *design = &open->designs[open->count];
@@ -121,7 +121,7 @@ void mc_task_close(mc_open_task *open)
     }
     free(open->designs);
     free(open->machines);
-    mc_load_close(&open->load);
+    mc_space_load_close(&open->load);
 }
 
 static bool simulate(worker *self, misscast_error *error)

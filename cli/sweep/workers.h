@@ -24,7 +24,7 @@ static inline size_t mc_task_size(size_t rows)
 
 /* What a task runs. It must not move while it is open. */
 typedef struct mc_open_task {
-    mc_load load;
+    mc_space_load load;
     mc_design *designs;
     const misscast_machine **machines;
     size_t count;

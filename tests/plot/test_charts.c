@@ -115,9 +115,9 @@ TEST(ticks_are_round_and_short)
         {MC_PLOT_RATIO, {1e-4, 1e-2, 1}, "0.01% 0.1% 1% 10% 100% "},
     };
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
-        mc_extent extent = {0};
+        mc_plot_extent extent = {0};
         for (size_t j = 0; j < 3; j++) {
-            mc_extent_add(&extent, cases[i].values[j]);
+            mc_plot_extent_add(&extent, cases[i].values[j]);
         }
         const mc_plot_scale scale =
             mc_scale_fit(&(mc_plot_axis){.unit = cases[i].unit}, &extent, MC_SCALE_RESULT, 6);
