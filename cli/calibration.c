@@ -12,7 +12,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 #define AT(member) .offset = offsetof(mc_calibration_options, member)
@@ -41,9 +40,9 @@ typedef enum product {
     PRODUCTS
 } product;
 
-static mc_value real_if_any(double value)
+static mc_value in_hundredths(double value)
 {
-    return isnan(value) ? (mc_value){MC_VALUE_NONE} : mc_ratio(round(100 * value), 100);
+    return mc_ratio(round(100 * value), 100);
 }
 
 static bool write_curve(FILE *file, const misscast_calibration *calibration, misscast_error *error)
@@ -54,10 +53,10 @@ static bool write_curve(FILE *file, const misscast_calibration *calibration, mis
     for (size_t i = 0; done && (point = misscast_calibration_point_at(calibration, i)); i++) {
         mc_record record = {0};
         mc_record_add(&record, "size", mc_count(point->bytes));
-        mc_record_add(&record, "latency_cycles", real_if_any(point->latency));
-        mc_record_add(&record, "translation_cycles", real_if_any(point->translation));
-        mc_record_add(&record, "timed_cycles", real_if_any(point->timed));
-        mc_record_add(&record, "read_bytes_per_cycle", real_if_any(point->bandwidth));
+        mc_record_add(&record, "latency_cycles", in_hundredths(point->latency));
+        mc_record_add(&record, "translation_cycles", in_hundredths(point->translation));
+        mc_record_add(&record, "timed_cycles", in_hundredths(point->timed));
+        mc_record_add(&record, "read_bytes_per_cycle", in_hundredths(point->bandwidth));
         done = mc_csv_write_row(&writer, &record, error);
         mc_record_free(&record);
     }
@@ -181,18 +180,11 @@ static bool check_request(const mc_calibration_options *options, const mc_machin
 
 static bool open_outputs(mc_output *outputs, const char *const *paths, misscast_error *error)
 {
-    for (product i = 0; i < PRODUCTS; i++) {
-        for (product other = 0; paths[i] && other < i; other++) {
-            if (paths[other] && strcmp(paths[other], paths[i]) == 0) {
-                return MC_REJECT(error, "%s: two results would go there; give each its own file",
-                                 strcmp(paths[i], "-") == 0 ? "standard output" : paths[i]);
-            }
-        }
-        if (paths[i] && !mc_output_open(&outputs[i], paths[i], error)) {
-            return false;
-        }
+    bool ok = mc_check_apart(paths, PRODUCTS, error);
+    for (product i = 0; ok && i < PRODUCTS; i++) {
+        ok = !paths[i] || mc_output_open(&outputs[i], paths[i], error);
     }
-    return true;
+    return ok;
 }
 
 bool mc_run_calibration(const mc_calibration_options *options, const mc_machine_options *machine,

@@ -1,8 +1,8 @@
 #include "cli/escape.h"
 
-#include <stdbool.h>
+#include "base/buffer.h"
+
 #include <stdint.h>
-#include <stdlib.h>
 
 /* Returns the length of the character at `bytes`, or 0 if that is not valid UTF-8. */
 static size_t decode(const uint8_t *bytes, uint32_t *code)
@@ -52,18 +52,11 @@ void mc_print_escaped(FILE *file, const char *text, mc_controls kept)
 
 char *mc_escaped_copy(const char *prefix, const char *text, mc_controls kept)
 {
-    char *escaped = NULL;
-    size_t size = 0;
-    FILE *file = open_memstream(&escaped, &size);
-    if (!file) {
+    mc_buffer buffer;
+    if (!mc_buffer_open(&buffer, NULL)) {
         return NULL;
     }
-    fputs(prefix, file);
-    mc_print_escaped(file, text, kept);
-    const bool failed = ferror(file);
-    if (fclose(file) != 0 || failed) {
-        free(escaped);
-        return NULL;
-    }
-    return escaped;
+    fputs(prefix, buffer.file);
+    mc_print_escaped(buffer.file, text, kept);
+    return mc_buffer_close(&buffer, NULL);
 }

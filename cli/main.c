@@ -53,6 +53,19 @@ static const mc_command *find_command(const char *name, misscast_error *error)
     return NULL;
 }
 
+static bool is_help_option(const char *word)
+{
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static bool has_help_option(const char *const *words)
+{
+    while (*words && strcmp(*words, "--") != 0 && !is_help_option(*words)) {
+        words++;
+    }
+    return *words && is_help_option(*words);
+}
+
 static bool dispatch(const char *const *words, misscast_error *error)
 {
     if (!words[0]) {
@@ -63,13 +76,13 @@ static bool dispatch(const char *const *words, misscast_error *error)
         puts("misscast " MISSCAST_VERSION);
         return true;
     }
-    const bool helps = mc_is_help_option(words[0]) || strcmp(words[0], "help") == 0;
+    const bool helps = is_help_option(words[0]) || strcmp(words[0], "help") == 0;
     if (helps && !words[1]) {
         mc_print_overview(commands, MC_COUNT(commands));
         return true;
     }
     const mc_command *command = find_command(words[helps], error);
-    if (command && helps) {
+    if (command && (helps || has_help_option(words))) {
         mc_print_help(command);
         return true;
     }

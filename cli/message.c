@@ -20,14 +20,3 @@ void mc_print_notes(const mc_notes *notes)
         print_message("misscast: warning: ", notes->texts[i]);
     }
 }
-
-bool mc_take_stream_notes(mc_notes *notes, const misscast_stream *stream, misscast_error *error)
-{
-    const char *note = NULL;
-    for (size_t i = 0; (note = misscast_stream_note(stream, i)); i++) {
-        if (!mc_notes_add(notes, error, "%s", note)) {
-            return false;
-        }
-    }
-    return true;
-}

@@ -2,15 +2,11 @@
 #ifndef MC_CLI_MESSAGE_H
 #define MC_CLI_MESSAGE_H
 
-#include "misscast/stream.h"
-
 #include "base/notes.h"
 
 void mc_print_error(const misscast_error *error);
 
 /* A command prints its notes once it has succeeded, so that a failure has just one message. */
 void mc_print_notes(const mc_notes *notes);
-
-bool mc_take_stream_notes(mc_notes *notes, const misscast_stream *stream, misscast_error *error);
 
 #endif

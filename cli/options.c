@@ -3,7 +3,6 @@
 #include "base/array.h"
 #include "base/number.h"
 #include "base/suggest.h"
-#include "cli/help.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -220,19 +219,8 @@ static void free_parser(parser *p)
     free(p->settings);
 }
 
-bool mc_is_help_option(const char *word)
-{
-    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
-}
-
 bool mc_command_run(const mc_command *command, const char *const *words, misscast_error *error)
 {
-    for (const char *const *word = words; *word && strcmp(*word, "--") != 0; word++) {
-        if (mc_is_help_option(*word)) {
-            mc_print_help(command);
-            return true;
-        }
-    }
     parser p = {.command = command, .settings = calloc(1, command->settings_size), .next = words};
     if (!p.settings) {
         return MC_NO_MEMORY(error);

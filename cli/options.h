@@ -2,6 +2,7 @@
 #ifndef MC_CLI_OPTIONS_H
 #define MC_CLI_OPTIONS_H
 
+#include "base/array.h"
 #include "base/error.h"
 
 #include <stddef.h>
@@ -69,10 +70,12 @@ typedef struct mc_command {
     bool (*run)(const void *settings, const mc_arguments *arguments, misscast_error *error);
 } mc_command;
 
-/* Parses `words`, which end with NULL, and runs the command or prints its help. */
-bool mc_command_run(const mc_command *command, const char *const *words, misscast_error *error);
+/* The three members of an mc_command that its array of uses and its type of settings give. */
+#define MC_OPTIONS(array, settings)                                                                \
+    .uses = (array), .use_count = MC_COUNT(array), .settings_size = sizeof(settings)
 
-bool mc_is_help_option(const char *word);
+/* Parses `words`, which end with NULL, and runs the command. */
+bool mc_command_run(const mc_command *command, const char *const *words, misscast_error *error);
 
 /* Fails if an option of `group` was given, saying that it does not apply to `what`. */
 bool mc_refuse_group(const mc_arguments *arguments, const mc_option_group *group, const char *what,

@@ -23,6 +23,9 @@ typedef struct mc_output_options {
 extern const mc_option_group mc_output_group;
 extern const mc_option_group mc_format_group;
 
+/* For a command whose settings are just an mc_output_options. */
+extern const mc_option_use mc_output_only[1];
+
 /* Never MC_FORMAT_BY_ENDING. */
 mc_format mc_output_format(const mc_output_options *options);
 
@@ -30,9 +33,11 @@ mc_format mc_output_format(const mc_output_options *options);
  */
 bool mc_protect_input(const mc_output_options *options, const char *input, misscast_error *error);
 
-/* Fails if --plot, which may be absent, names the place of the other output. */
-bool mc_check_apart(const mc_output_options *plot, const mc_output_options *output,
-                    misscast_error *error);
+/* Fails if two of the paths lead to one place, however spelt. NULL is an output that is absent. */
+bool mc_check_apart(const char *const *paths, size_t count, misscast_error *error);
+
+/* The same for --plot and the report. */
+bool mc_check_plot(const char *plot, const mc_output_options *output, misscast_error *error);
 
 /* Commits the output if the work is `done` and was not interrupted; otherwise abandons it. */
 bool mc_finish_output(mc_output *output, bool done, misscast_error *error);

@@ -241,3 +241,14 @@ void mc_workload_close(mc_workload *workload)
     misscast_kernel_free(workload->kernel);
     *workload = (mc_workload){0};
 }
+
+bool mc_take_stream_notes(mc_notes *notes, const misscast_stream *stream, misscast_error *error)
+{
+    const char *note = NULL;
+    for (size_t i = 0; (note = misscast_stream_note(stream, i)); i++) {
+        if (!mc_notes_add(notes, error, "%s", note)) {
+            return false;
+        }
+    }
+    return true;
+}

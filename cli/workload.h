@@ -65,6 +65,8 @@ bool mc_workload_open(mc_workload *workload, const mc_workload_options *options,
                       mc_notes *notes, misscast_error *error);
 void mc_workload_close(mc_workload *workload);
 
+bool mc_take_stream_notes(mc_notes *notes, const misscast_stream *stream, misscast_error *error);
+
 bool mc_names_a_kernel(const char *operand);
 
 /* The source of the built-in kernel of that name. */

@@ -4,10 +4,9 @@
 #include "base/array.h"
 #include "base/integer.h"
 #include "cli/interrupt.h"
-#include "cli/message.h"
 #include "cli/progress.h"
 #include "cli/report/text.h"
-#include "cli/workload.h"
+#include "cli/tracing.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -20,12 +19,8 @@ typedef struct compact_settings {
     uint64_t block;
 } compact_settings;
 
-static bool to_library(const compact_settings *settings, misscast_compact_options *options,
-                       misscast_error *error)
+static bool check_sizes(const compact_settings *settings, misscast_error *error)
 {
-    *options = settings->library;
-    options->filter_line = (uint32_t)settings->filter_line;
-    options->block = (uint32_t)settings->block;
     return mc_max(settings->filter_line, settings->block) <= MISSCAST_MAX_BLOCK ||
            MC_REJECT(error, "%s: the most is %d bytes",
                      settings->block > MISSCAST_MAX_BLOCK ? "--block" : "--filter-line",
@@ -43,12 +38,20 @@ static void print_summary(FILE *file, const misscast_compaction *made)
             made->filter_sets, made->filter_line);
 }
 
-static bool write_compacted(misscast_stream *source, const misscast_compact_options *options,
-                            const char *path, mc_notes *notes, misscast_error *error)
+static bool write_compacted(const void *given, const mc_workload *workload, mc_notes *notes,
+                            misscast_error *error)
 {
+    if (workload->cores > 1) {
+        return MC_REJECT(error, "compact: only one core's references can be compacted");
+    }
+    const compact_settings *settings = given;
+    const char *path = settings->output.path;
+    misscast_compact_options options = settings->library;
+    options.filter_line = (uint32_t)settings->filter_line;
+    options.block = (uint32_t)settings->block;
     mc_meter meter;
     const misscast_progress progress = mc_meter_start(&meter);
-    misscast_stream *compacted = misscast_compact(source, options, &progress, error);
+    misscast_stream *compacted = misscast_compact(workload->stream, &options, &progress, error);
     const bool written = compacted && mc_check_interrupt(error) &&
                          misscast_trace_write(compacted, path, "mct", NULL, error) &&
                          mc_take_stream_notes(notes, compacted, error);
@@ -64,25 +67,9 @@ static bool write_compacted(misscast_stream *source, const misscast_compact_opti
 static bool run_compact(const void *given, const mc_arguments *arguments, misscast_error *error)
 {
     const compact_settings *settings = given;
-    mc_workload workload;
-    misscast_compact_options options;
-    mc_notes notes = {0};
-    const bool done =
-        mc_workload_identify(&workload, &settings->workload, arguments, error) &&
-        (settings->output.path ||
-         MC_REJECT(error, "compact: name the trace to write with -o FILE; - is standard output")) &&
-        (workload.cores == 1 ||
-         MC_REJECT(error, "compact: only one core's references can be compacted")) &&
-        to_library(settings, &options, error) &&
-        mc_workload_protect(&workload, &settings->output, error) &&
-        mc_workload_open(&workload, &settings->workload, 0, &notes, error) &&
-        write_compacted(workload.stream, &options, settings->output.path, &notes, error);
-    if (done) {
-        mc_print_notes(&notes);
-    }
-    mc_workload_close(&workload);
-    mc_notes_free(&notes);
-    return done;
+    const mc_tracing tracing = {"compact", &settings->workload, &settings->output, settings,
+                                write_compacted};
+    return check_sizes(settings, error) && mc_write_trace(&tracing, arguments, error);
 }
 
 static const mc_option own_options[] = {
@@ -118,8 +105,6 @@ const mc_command mc_command_compact = {
     .examples = "compact gzip.mct -o small.mct\n"
                 "compact app.din.gz --filter-sets 256 --filter-line 32 -o small.mct.zst\n"
                 "compact --block 128 -o tiny.mct -- gzip -k notes.txt",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(compact_settings),
+    MC_OPTIONS(uses, compact_settings),
     .run = run_compact,
 };

@@ -1,7 +1,6 @@
 /* misscast devices: what --engine opencl can run on. */
 #include "misscast/device.h"
 
-#include "base/array.h"
 #include "cli/output.h"
 
 #include <inttypes.h>
@@ -40,8 +39,6 @@ static bool run_devices(const void *settings, const mc_arguments *arguments, mis
     return mc_write_table(settings, &table, error);
 }
 
-static const mc_option_use uses[] = {{&mc_output_group, 0}};
-
 const mc_command mc_command_devices = {
     .name = "devices",
     .summary = "list the OpenCL devices",
@@ -49,8 +46,6 @@ const mc_command mc_command_devices = {
     .details = "With --engine opencl, --device takes a device's number or a part of its name.",
     .examples = "devices\n"
                 "sim matmul -m zen3 --engine opencl --device 0",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(mc_output_options),
+    MC_OPTIONS(mc_output_only, mc_output_options),
     .run = run_devices,
 };

@@ -5,9 +5,6 @@
 #include "cli/interrupt.h"
 #include "cli/message.h"
 #include "cli/progress.h"
-#include "cli/window.h"
-
-#include <string.h>
 
 enum {
     TOP_IN_TEXT = 12,
@@ -96,11 +93,9 @@ static bool check_options(const session *s, const mc_arguments *arguments, missc
     if (settings->output.format == MC_FORMAT_BY_ENDING && mc_ends_with(path, ".svg")) {
         return MC_REJECT(error, "-o %s: for a picture, use --plot", path);
     }
-    if (settings->plot && strcmp(settings->plot, path) == 0) {
-        return MC_REJECT(error, "--plot %s: the report goes there; choose another name", path);
-    }
-    return s->workload.kind == MC_WORKLOAD_KERNEL || settings->remedies.tiles.count == 0 ||
-           MC_REJECT(error, "--tile: this applies only to a kernel");
+    return mc_check_plot(settings->plot, &settings->output, error) &&
+           (s->workload.kind == MC_WORKLOAD_KERNEL || settings->remedies.tiles.count == 0 ||
+            MC_REJECT(error, "--tile: this applies only to a kernel"));
 }
 
 static bool open_output(const session *s, mc_output *output, const char *path,
@@ -228,8 +223,6 @@ const mc_command mc_command_explain = {
                 "explain stencil.c -D N=2000 -o report.html\n"
                 "explain false-sharing --cores 4 -m zen3 --table arrays --format csv\n"
                 "explain transpose -D N=4 --set L1.size=128 --set L1.ways=2 --steps",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(explain_settings),
+    MC_OPTIONS(uses, explain_settings),
     .run = run_explain,
 };

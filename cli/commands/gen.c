@@ -2,9 +2,8 @@
 #include "base/array.h"
 #include "base/stream.h"
 #include "cli/interrupt.h"
-#include "cli/message.h"
 #include "cli/progress.h"
-#include "cli/workload.h"
+#include "cli/tracing.h"
 
 typedef struct gen_settings {
     mc_workload_options workload;
@@ -53,9 +52,11 @@ static double source_progress(const misscast_stream *stream)
     return misscast_stream_progress(((const filter *)stream)->source);
 }
 
-static bool write_trace(misscast_stream *source, const gen_settings *settings, mc_notes *notes,
+static bool write_trace(const void *given, const mc_workload *workload, mc_notes *notes,
                         misscast_error *error)
 {
+    const gen_settings *settings = given;
+    misscast_stream *source = workload->stream;
     static const mc_stream_methods methods = {.read = read_filtered, .progress = source_progress};
     filter f = {.stream.methods = &methods, .source = source, .drops_stores = settings->reads_only};
     mc_meter meter;
@@ -72,21 +73,9 @@ static bool write_trace(misscast_stream *source, const gen_settings *settings, m
 static bool run_gen(const void *given, const mc_arguments *arguments, misscast_error *error)
 {
     const gen_settings *settings = given;
-    mc_workload workload;
-    mc_notes notes = {0};
-    const bool done =
-        mc_workload_identify(&workload, &settings->workload, arguments, error) &&
-        (settings->output.path ||
-         MC_REJECT(error, "gen: name the trace to write with -o FILE; - is standard output")) &&
-        mc_workload_protect(&workload, &settings->output, error) &&
-        mc_workload_open(&workload, &settings->workload, 0, &notes, error) &&
-        write_trace(workload.stream, settings, &notes, error);
-    if (done) {
-        mc_print_notes(&notes);
-    }
-    mc_workload_close(&workload);
-    mc_notes_free(&notes);
-    return done;
+    const mc_tracing tracing = {"gen", &settings->workload, &settings->output, settings,
+                                write_trace};
+    return mc_write_trace(&tracing, arguments, error);
 }
 
 static const mc_option own_options[] = {
@@ -116,8 +105,6 @@ const mc_command mc_command_gen = {
                 "gen pinatrace.out.gz -o trace.csv\n"
                 "gen triad -D N=8 --to xdin -o -\n"
                 "gen -o gzip.mct -- gzip -k notes.txt",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(gen_settings),
+    MC_OPTIONS(uses, gen_settings),
     .run = run_gen,
 };

@@ -1,40 +1,28 @@
 /* misscast infer: which replacement policy is this? */
 #include "base/array.h"
-#include "cli/hardware.h"
 #include "cli/infer/report.h"
-#include "cli/measuring/stored.h"
-#include "cli/message.h"
+#include "cli/measuring/evidence.h"
 #include "cli/progress.h"
-#include "cli/run.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 typedef struct infer_settings {
+    mc_evidence_options evidence;   /* first, as its uses need */
     misscast_infer_options library; /* as far as options fill it directly */
     const char *oracle;
     const char *timeout;
     const char *level;
     const char *noise;
-    mc_machine_options machine;
-    mc_workload_options workload;
-    mc_measure_options measure;
-    mc_stored_options stored;
-    mc_run_options run;
-    mc_output_options output;
-    mc_output_options plot;
 } infer_settings;
 
 typedef struct session {
     const infer_settings *settings;
     mc_source source;
     misscast_infer_options options;
-    misscast_machine *machine;
+    mc_evidence evidence;
     uint32_t level;
-    mc_series series; /* its notes serve every source */
-    mc_output output;
-    mc_output plot;
 } session;
 
 #define AT(member) .offset = offsetof(infer_settings, member)
@@ -70,7 +58,7 @@ static const mc_option ranking_options[] = {
 
 static const mc_option plot_options[] = {
     {"--plot", "FILE.svg", "also draw the errors, or the best curves beside the data",
-     MC_OPTION_TEXT, AT(plot.path)},
+     MC_OPTION_TEXT, AT(evidence.plot.path)},
 };
 
 static const mc_option_group oracle_group = {"Black box", oracle_options, MC_COUNT(oracle_options)};
@@ -121,9 +109,9 @@ static bool check_options(mc_source source, const mc_arguments *arguments, missc
 static bool choose_source(session *s, const mc_arguments *arguments, misscast_error *error)
 {
     const infer_settings *settings = s->settings;
-    if (settings->stored.path) {
+    if (settings->evidence.stored.path) {
         s->source = MC_SOURCE_CURVES;
-        return mc_series_start(&s->series, arguments, error);
+        return mc_series_start(&s->evidence.series, arguments, error);
     }
     if (arguments->program) {
         return MC_REJECT(error, "--: give a box as --oracle 'COMMAND'");
@@ -136,11 +124,11 @@ static bool choose_source(session *s, const mc_arguments *arguments, misscast_er
         return MC_REJECT(error, "infer: name the evidence: --level L1, --oracle 'COMMAND', or "
                                 "KERNEL --measured FILE");
     }
-    const char *machine = settings->machine.name;
+    const char *machine = settings->evidence.machine.name;
     s->source = settings->oracle                          ? MC_SOURCE_ORACLE
                 : machine && strcmp(machine, "host") != 0 ? MC_SOURCE_SIMULATED
                                                           : MC_SOURCE_HOST;
-    return s->source != MC_SOURCE_HOST || !settings->measure.library.caches ||
+    return s->source != MC_SOURCE_HOST || !settings->evidence.measure.library.caches ||
            MC_REJECT(error, "--caches: this option applies only to measured curves");
 }
 
@@ -159,7 +147,7 @@ static bool find_level(session *s, misscast_error *error)
     const char *name = s->settings->level;
     char known[256] = "";
     const misscast_level *level = NULL;
-    for (; (level = misscast_machine_level(s->machine, s->level)); s->level++) {
+    for (; (level = misscast_machine_level(s->evidence.machine, s->level)); s->level++) {
         if (strcasecmp(level->name, name) == 0) {
             s->options.level = level->name;
             return true;
@@ -168,50 +156,33 @@ static bool find_level(session *s, misscast_error *error)
                  level->name);
     }
     return MC_REJECT(error, "--level: %s has no level '%s', only %s",
-                     misscast_machine_describe(s->machine)->name, name, known);
-}
-
-static bool open_output(const session *s, mc_output *output, const mc_output_options *options,
-                        misscast_error *error)
-{
-    return (s->source != MC_SOURCE_CURVES ||
-            mc_workload_protect(&s->series.workload, options, error)) &&
-           mc_protect_input(options, s->settings->machine.name, error) &&
-           mc_protect_input(options, s->settings->stored.path, error) &&
-           mc_output_open(output, options->path, error);
+                     misscast_machine_describe(s->evidence.machine)->name, name, known);
 }
 
 /* All that can be checked is checked before a box is started. */
 static bool prepare(session *s, const mc_arguments *arguments, misscast_error *error)
 {
     const infer_settings *settings = s->settings;
-    s->options.events = settings->measure.events.items;
-    s->options.event_count = settings->measure.events.count;
-    s->options.host = &settings->machine.host;
-    s->options.run = &settings->run.library;
+    s->options.events = settings->evidence.measure.events.items;
+    s->options.event_count = settings->evidence.measure.events.count;
+    s->options.host = &settings->evidence.machine.host;
+    s->options.run = &settings->evidence.run.library;
     if (!choose_source(s, arguments, error) || !check_options(s->source, arguments, error) ||
-        !mc_check_apart(&settings->plot, &settings->output, error) ||
+
         !parse_positive("--timeout", settings->timeout, &s->options.timeout, error) ||
         !parse_positive("--noise", settings->noise, &s->options.noise, error)) {
         return false;
     }
     s->options.noise /= 100;
-    if (s->source != MC_SOURCE_ORACLE &&
-        !(s->machine = mc_open_machine(&settings->machine, &s->series.notes, error))) {
-        return false;
-    }
-    return (!settings->level || find_level(s, error)) &&
-           open_output(s, &s->output, &settings->output, error) &&
-           (!settings->plot.path || open_output(s, &s->plot, &settings->plot, error));
+    return (s->source == MC_SOURCE_ORACLE || mc_evidence_open_machine(&s->evidence, error)) &&
+           (!settings->level || find_level(s, error)) &&
+           mc_evidence_open_outputs(&s->evidence, error);
 }
 
 static misscast_verdict *infer_curves(session *s, misscast_error *error)
 {
-    const infer_settings *settings = s->settings;
-    mc_series *series = &s->series;
-    if (!mc_series_read(series, &settings->stored, &settings->measure, error) ||
-        !(settings->machine.name ||
-          mc_note_other_cpu(series, settings->stored.path, s->machine, error))) {
+    const mc_series *series = &s->evidence.series;
+    if (!mc_evidence_read(&s->evidence, error)) {
         return NULL;
     }
     misscast_measured_point *points = calloc(series->count, sizeof *points);
@@ -220,10 +191,11 @@ static misscast_verdict *infer_curves(session *s, misscast_error *error)
         const mc_series_point *point = &series->points[i];
         points[i] = (misscast_measured_point){point->measurement, point->kernel, point->cores,
                                               series->workload.turn, point->caches};
-        ready = mc_check_cores(s->machine, point->cores, error);
+        ready = mc_check_cores(s->evidence.machine, point->cores, error);
     }
-    misscast_verdict *verdict =
-        ready ? misscast_infer_curves(s->machine, points, series->count, &s->options, error) : NULL;
+    misscast_verdict *verdict = ready ? misscast_infer_curves(s->evidence.machine, points,
+                                                              series->count, &s->options, error)
+                                      : NULL;
     free(points);
     return verdict;
 }
@@ -234,9 +206,9 @@ static misscast_verdict *infer(session *s, misscast_error *error)
     case MC_SOURCE_ORACLE:
         return misscast_infer_command(s->settings->oracle, &s->options, error);
     case MC_SOURCE_SIMULATED:
-        return misscast_infer_level(s->machine, s->level, &s->options, error);
+        return misscast_infer_level(s->evidence.machine, s->level, &s->options, error);
     case MC_SOURCE_HOST:
-        return misscast_infer_host(s->machine, s->level, &s->options, error);
+        return misscast_infer_host(s->evidence.machine, s->level, &s->options, error);
     case MC_SOURCE_CURVES:
         break;
     }
@@ -248,47 +220,43 @@ static bool report(session *s, const misscast_verdict *verdict, misscast_error *
     const infer_settings *settings = s->settings;
     const char *note = NULL;
     for (size_t i = 0; (note = misscast_verdict_note(verdict, i)); i++) {
-        if (!mc_notes_add(&s->series.notes, error, "%s", note)) {
+        if (!mc_notes_add(&s->evidence.series.notes, error, "%s", note)) {
             return false;
         }
     }
     const mc_inference inference = {.source = s->source,
                                     .command = settings->oracle,
-                                    .machine = s->machine,
-                                    .measured = settings->stored.path,
-                                    .series = settings->stored.path ? &s->series : NULL,
+                                    .machine = s->evidence.machine,
+                                    .measured = settings->evidence.stored.path,
+                                    .series =
+                                        settings->evidence.stored.path ? &s->evidence.series : NULL,
                                     .estimated = s->options.run->estimate.wanted,
                                     .verdict = verdict,
-                                    .notes = &s->series.notes};
-    if (settings->plot.path &&
-        !mc_finish_output(
-            &s->plot, mc_plot_inference(s->plot.file, &inference, s->options.run, error), error)) {
+                                    .notes = &s->evidence.series.notes};
+    if (s->evidence.plot.file &&
+        !mc_plot_inference(s->evidence.plot.file, &inference, s->options.run, error)) {
         return false;
     }
-    const mc_format format = mc_output_format(&settings->output);
-    return (format == MC_FORMAT_JSON  ? mc_write_inference_json
-            : format == MC_FORMAT_CSV ? mc_write_inference_csv
-                                      : mc_print_inference)(s->output.file, &inference, error);
+    const mc_format format = mc_output_format(&settings->evidence.output);
+    return (format == MC_FORMAT_JSON ? mc_write_inference_json
+            : format == MC_FORMAT_CSV
+                ? mc_write_inference_csv
+                : mc_print_inference)(s->evidence.output.file, &inference, error);
 }
 
 static bool run_infer(const void *context, const mc_arguments *arguments, misscast_error *error)
 {
     const infer_settings *settings = context;
-    session s = {
-        .settings = settings, .options = settings->library, .series.options = &settings->workload};
+    session s = {.settings = settings,
+                 .options = settings->library,
+                 .evidence = mc_evidence_start(&settings->evidence)};
     mc_meter meter;
     s.options.progress = mc_meter_start(&meter);
     misscast_verdict *verdict = prepare(&s, arguments, error) ? infer(&s, error) : NULL;
     mc_meter_erase(&meter);
-    const bool done = mc_finish_output(&s.output, verdict && report(&s, verdict, error), error);
-    if (done) {
-        mc_print_notes(&s.series.notes);
-    }
-    mc_output_abandon(&s.plot);
+    const bool done = verdict && report(&s, verdict, error);
     misscast_verdict_free(verdict);
-    mc_series_free(&s.series);
-    misscast_machine_free(s.machine);
-    return done;
+    return mc_evidence_end(&s.evidence, done, error);
 }
 
 static const mc_option_use uses[] = {
@@ -296,18 +264,11 @@ static const mc_option_use uses[] = {
     {&ways_group, 0},
     {&seed_group, 0},
     {&level_group, 0},
-    {&mc_machine_name_group, offsetof(infer_settings, machine)},
-    {&mc_machine_group, offsetof(infer_settings, machine)},
-    {&mc_stored_path_group, offsetof(infer_settings, stored)},
-    {&mc_stored_group, offsetof(infer_settings, stored)},
+    MC_EVIDENCE_INPUTS,
     {&ranking_group, 0},
-    {&mc_counting_group, offsetof(infer_settings, measure)},
-    {&mc_kernel_group, offsetof(infer_settings, workload)},
-    {&mc_turn_group, offsetof(infer_settings, workload)},
-    {&mc_run_group, offsetof(infer_settings, run)},
+    MC_EVIDENCE_USE(mc_counting_group, measure),
     {&plot_group, 0},
-    {&mc_format_group, offsetof(infer_settings, output)},
-    {&mc_output_group, offsetof(infer_settings, output)},
+    MC_EVIDENCE_OUTPUTS,
 };
 
 const mc_command mc_command_infer = {
@@ -322,8 +283,6 @@ const mc_command mc_command_infer = {
                 "infer --level L1\n"
                 "infer -m coffee-lake --level L2 --format json\n"
                 "infer matmul -m phenom-9950 --measured counts.csv --plot fit.svg",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(infer_settings),
+    MC_OPTIONS(uses, infer_settings),
     .run = run_infer,
 };

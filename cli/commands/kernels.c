@@ -1,5 +1,4 @@
 /* misscast kernels: the built-in kernels, or one's source. */
-#include "base/array.h"
 #include "cli/workload.h"
 
 #include <string.h>
@@ -40,8 +39,6 @@ static bool run_kernels(const void *settings, const mc_arguments *arguments, mis
     return source ? mc_write_text(settings, source, error) : MC_AT(error, "%s: ", name);
 }
 
-static const mc_option_use uses[] = {{&mc_output_group, 0}};
-
 const mc_command mc_command_kernels = {
     .name = "kernels",
     .summary = "list the built-in kernels, or print one's source",
@@ -49,8 +46,6 @@ const mc_command mc_command_kernels = {
     .details = "A built-in kernel is plain C, so a saved copy is a start for your own.",
     .examples = "kernels\n"
                 "kernels jacobi2d -o stencil.c",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(mc_output_options),
+    MC_OPTIONS(mc_output_only, mc_output_options),
     .run = run_kernels,
 };

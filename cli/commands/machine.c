@@ -1,5 +1,4 @@
 /* misscast machine: the presets, or one machine as a machine file. */
-#include "base/array.h"
 #include "cli/calibration.h"
 #include "cli/hardware.h"
 #include "cli/message.h"
@@ -87,8 +86,6 @@ const mc_command mc_command_machine = {
                 "machine host\n"
                 "machine host --calibrate -o mine.ini --plot latency.svg\n"
                 "machine xeon-x5680 --set L3.size=24M -o bigger.ini",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(machine_settings),
+    MC_OPTIONS(uses, machine_settings),
     .run = run_machine,
 };

@@ -80,8 +80,6 @@ const mc_command mc_command_measure = {
     .details = MC_SERIES_DETAILS " Each of --cores is a pinned thread.",
     .examples = "measure matmul -D N=100:400:100\n"
                 "measure triad -D N=1K:1M:x4 --caches cold --format csv",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(measure_settings),
+    MC_OPTIONS(uses, measure_settings),
     .run = run_measure,
 };

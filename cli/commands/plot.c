@@ -106,8 +106,6 @@ const mc_command mc_command_plot = {
     .examples = "plot sweep.csv -o sweep.svg\n"
                 "plot sweep.csv --x N --y L2.misses --by machine --log-y -o misses.svg\n"
                 "plot sweep.csv --x L2.size --y L2.ways --z L2.miss_ratio -o heat.svg",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(plot_settings),
+    MC_OPTIONS(uses, plot_settings),
     .run = run_plot,
 };

@@ -5,7 +5,6 @@
 #include "cli/message.h"
 #include "cli/progress.h"
 #include "cli/report/report.h"
-#include "cli/window.h"
 
 typedef struct sim_settings {
     mc_machine_options machine;
@@ -151,9 +150,7 @@ const mc_command mc_command_sim = {
                 "sim stencil.c -D N=2000 --set L2.size=1M -o result.json\n"
                 "sim trace.din.gz --warm-up 10M --interval 1M --format csv\n"
                 "sim -m phenom-9950 -- gzip -k notes.txt",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(sim_settings),
+    MC_OPTIONS(uses, sim_settings),
     .spreads = true,
     .run = run_sim,
 };

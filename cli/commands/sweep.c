@@ -7,7 +7,6 @@
 #include "cli/plot/rows.h"
 #include "cli/sweep/curve.h"
 #include "cli/sweep/dispatch.h"
-#include "cli/window.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -103,19 +102,15 @@ static bool check_usage(const sweep_settings *settings, const mc_arguments *argu
 static bool check_files(const session *s, misscast_error *error)
 {
     const sweep_settings *settings = s->settings;
-    const char *const paths[] = {settings->plot, settings->front, settings->output.path,
+    const char *const paths[] = {settings->plot, settings->front,
+                                 settings->output.path ? settings->output.path : "-",
                                  s->own_journal ? s->own_journal : settings->journal};
+    if (!mc_check_apart(paths, MC_COUNT(paths), error)) {
+        return false;
+    }
     for (size_t i = 0; i < MC_COUNT(paths); i++) {
         mc_output trial = {0};
         const bool is_picture = i < 2;
-        for (size_t earlier = 0; paths[i] && earlier < i; earlier++) {
-            if (paths[earlier] && strcmp(paths[i], paths[earlier]) == 0) {
-                return MC_REJECT(error, "%s: two outputs have this name", paths[i]);
-            }
-            if (!mc_protect_input(&(mc_output_options){.path = paths[i]}, paths[earlier], NULL)) {
-                return MC_REJECT(error, "%s and %s are one file", paths[i], paths[earlier]);
-            }
-        }
         if (paths[i] && is_picture && !mc_ends_with(paths[i], ".svg")) {
             return MC_REJECT(error, "%s: the picture is SVG; end its name with .svg", paths[i]);
         }
@@ -300,9 +295,7 @@ const mc_command mc_command_sweep = {
                 "sweep trace.mct --set L2.size=128K:4M:x2 --set L2.ways=4,8,16 -o l2.csv\n"
                 "sweep matmul-ijk matmul-ikj matmul-kji -D N=300 -m zen3,ice-lake\n"
                 "sweep jacobi2d -D N=200 --curve --plot curve.svg",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(sweep_settings),
+    MC_OPTIONS(uses, sweep_settings),
     .spreads = true,
     .run = run_sweep,
 };

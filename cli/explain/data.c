@@ -33,11 +33,6 @@ static void add_line_use(mc_record *record, const mc_study *study, const mc_part
     mc_record_add(record, "used_ratio", mc_line_use(study, part));
 }
 
-static mc_value texts_of(const mc_notes *notes)
-{
-    return mc_texts((const char *const *)notes->texts, notes->count);
-}
-
 static size_t one_row(const mc_diagnosis *diagnosis)
 {
     (void)diagnosis;
@@ -62,8 +57,8 @@ static void fill_totals(mc_record *record, const mc_diagnosis *diagnosis, size_t
     add_line_use(record, study, &study->whole);
     mc_record_add(record, "remedies_tried",
                   diagnosis->remedies.sought ? mc_count(diagnosis->remedies.tried) : (mc_value){0});
-    mc_record_add(record, "findings", texts_of(&diagnosis->findings));
-    mc_record_add(record, "notes", texts_of(diagnosis->notes));
+    mc_record_add(record, "findings", mc_notes_value(&diagnosis->findings));
+    mc_record_add(record, "notes", mc_notes_value(diagnosis->notes));
 }
 
 static void add_part(mc_record *record, const mc_study *study, const mc_part *part)
@@ -225,9 +220,7 @@ static json_t *json_of_row(const table *from, const mc_diagnosis *diagnosis, siz
 {
     mc_record record = {0};
     from->fill(&record, diagnosis, row);
-    json_t *object = mc_json_from(&record, error);
-    mc_record_free(&record);
-    return object;
+    return mc_json_take(&record, error);
 }
 
 static bool add_table(json_t *root, const table *from, const mc_diagnosis *diagnosis,

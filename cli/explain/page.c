@@ -156,7 +156,7 @@ static bool write_ending(excerpt *self)
 
 static void write_cell(FILE *file, const mc_table *table, const mc_table_cell *cell, bool heading)
 {
-    const bool right = table->align[mc_min(cell->column, strlen(table->align) - 1)] == 'r';
+    const bool right = mc_aligns_right(table, cell->column);
     const char *tag = heading ? "th" : "td";
     fprintf(file, "<%s%s>", tag,
             !right                         ? ""

@@ -206,7 +206,7 @@ static bool fill_parts(mc_explain_section *section, const mc_diagnosis *diagnosi
     if (ok) {
         add_part(&section->table, study, &rest);
     }
-    mc_part_release(&rest);
+    mc_sum_release(&rest);
     free((void *)ranked);
     return ok;
 }

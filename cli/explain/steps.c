@@ -3,10 +3,8 @@
 
 #include "base/buffer.h"
 #include "cli/interrupt.h"
-#include "cli/message.h"
 #include "cli/progress.h"
-#include "cli/report/csv.h"
-#include "cli/report/json.h"
+#include "cli/report/rows.h"
 #include "cli/report/text.h"
 
 #include <inttypes.h>
@@ -27,10 +25,8 @@ typedef struct wording {
 
 typedef struct listing {
     const mc_simulation *run;
-    mc_format format;
     mc_table table;
-    mc_json_writer json;
-    mc_csv_writer csv;
+    mc_row_writer rows;
     uint64_t latest; /* the reference of the row before */
     misscast_error error;
 } listing;
@@ -155,12 +151,7 @@ static bool write_record(listing *self, const misscast_step *step, const wording
 {
     mc_record record = {0};
     fill_record(&record, self, step, words);
-    const bool done =
-        self->format == MC_FORMAT_CSV
-            ? mc_csv_write_row(&self->csv, &record, &self->error)
-            : mc_json_write_row(&self->json, mc_json_from(&record, &self->error), &self->error);
-    mc_record_free(&record);
-    return done;
+    return mc_row_writer_add(&self->rows, &record, &self->error);
 }
 
 static bool report_step(void *context, const misscast_step *step)
@@ -176,8 +167,9 @@ static bool report_step(void *context, const misscast_step *step)
         name_lines(seen, &(misscast_held_line){.address = step->line}, 1, &self->error),
         name_lines(seen, &step->victim, step->evicts, &self->error),
         name_lines(seen, step->contents, step->content_count, &self->error)};
-    const bool done = words.what && words.line && words.victim && words.contents &&
-                      (self->format == MC_FORMAT_TEXT ? add_row : write_record)(self, step, &words);
+    const bool done =
+        words.what && words.line && words.victim && words.contents &&
+        (self->rows.format == MC_FORMAT_TEXT ? add_row : write_record)(self, step, &words);
     free(words.what);
     free(words.line);
     free(words.victim);
@@ -189,7 +181,7 @@ static bool finish(listing *self, FILE *file, const misscast_counts *counts, con
                    misscast_error *error)
 {
     const mc_simulation *run = self->run;
-    if (self->format == MC_FORMAT_TEXT) {
+    if (self->rows.format == MC_FORMAT_TEXT) {
         const bool headed = mc_print_setup(file, run, counts, error);
         fputs("\nA line is named by its first byte, and * is dirty. Under lru and fifo, the next "
               "victim is last.\n\n",
@@ -197,20 +189,11 @@ static bool finish(listing *self, FILE *file, const misscast_counts *counts, con
         return headed && mc_table_print(&self->table, file, error) &&
                mc_print_totals(file, run, counts, false, error);
     }
-    if (self->format == MC_FORMAT_CSV) {
-        return true;
-    }
     mc_record record = {0};
-    if (!self->json.has_rows) {
-        mc_record_add(&record, "steps", (mc_value){.kind = MC_VALUE_LIST});
-    }
     mc_record_inputs(&record, run, counts);
     mc_record_figures(&record, run->machine, counts, MISSCAST_ALL_CORES,
                       mc_run_iterations(run, counts));
-    mc_record_add(&record, "notes", mc_texts((const char *const *)notes->texts, notes->count));
-    const bool done = mc_json_write_end(&self->json, mc_json_from(&record, error), error);
-    mc_record_free(&record);
-    return done;
+    return mc_row_writer_end(&self->rows, &record, notes, error);
 }
 
 bool mc_list_steps(FILE *file, const mc_simulation *given, mc_format format, mc_notes *notes,
@@ -220,10 +203,7 @@ bool mc_list_steps(FILE *file, const mc_simulation *given, mc_format format, mc_
     mc_simulation run = *given;
     run.options = &options;
     options.library.limit = options.library.limit ? options.library.limit : USUAL_REFERENCES;
-    listing self = {.run = &run,
-                    .format = format,
-                    .json = {.file = file, .list = "steps"},
-                    .csv = {.file = file}};
+    listing self = {.run = &run, .rows = mc_row_writer_start(file, format, "steps")};
     self.table.align = has_cores(&self) ? "rrllrl" : "rllrl";
     mc_cells(&self.table, has_cores(&self) ? "#|Core" : "#");
     mc_cells(&self.table, "Reference|Level|Set|Line|Result|Victim|The set afterwards\n");

@@ -8,7 +8,7 @@
 bool mc_sum_init(mc_part *sum, const mc_study *study, const char *name)
 {
     *sum = (mc_part){.name = strdup(name),
-                     .shares = calloc(study->levels + 1, sizeof *sum->shares),
+                     .shares = calloc(study->levels, sizeof *sum->shares),
                      .reuse = calloc(study->locality->reuse_limit_count + 1, sizeof *sum->reuse)};
     sum->figures.reuse = sum->reuse;
     return sum->name && sum->shares && sum->reuse;
@@ -28,7 +28,7 @@ void mc_sum_add(mc_part *sum, const mc_study *study, const mc_part *part)
     }
 }
 
-void mc_part_release(mc_part *part)
+void mc_sum_release(mc_part *part)
 {
     free(part->name);
     free(part->shares);
@@ -54,8 +54,8 @@ static bool add_site(mc_study *study, size_t index)
     site->source = study->kernel ? misscast_kernel_site_at(study->kernel, index) : NULL;
     site->figures = figures ? *figures : (misscast_site){0};
     site->name = name_of_site(site);
-    site->shares = calloc(study->levels + 1, sizeof *site->shares);
-    if (!site->name || !site->shares) {
+    site->shares = study->site_shares + index * study->levels;
+    if (!site->name) {
         return false;
     }
     for (uint32_t level = 0; figures && level < study->levels; level++) {
@@ -82,7 +82,9 @@ static bool add_parts(mc_study *study)
     }
     study->sites = calloc(sites + 1, sizeof *study->sites);
     study->arrays = calloc(arrays + 1, sizeof *study->arrays);
-    bool ok = study->sites && study->arrays && mc_sum_init(&study->whole, study, "all");
+    study->site_shares = calloc(sites + 1, study->levels * sizeof *study->site_shares);
+    bool ok = study->sites && study->site_shares && study->arrays &&
+              mc_sum_init(&study->whole, study, "all");
     for (; ok && study->array_count < arrays; study->array_count++) {
         ok = mc_sum_init(&study->arrays[study->array_count], study,
                          misscast_kernel_array_at(kernel, study->array_count)->name);
@@ -154,12 +156,15 @@ bool mc_study_init(mc_study *study, const mc_simulation *run,
                         .sampled = misscast_explanation_is_sampled(explanation),
                         .levels = misscast_machine_describe(run->machine)->level_count};
     study->line = mc_level_of(study, study->locality->level)->line;
+    if (!add_parts(study)) {
+        return MC_NO_MEMORY(error);
+    }
     size_t evictions = 0;
     for (uint32_t level = 0; level < study->levels; level++) {
         evictions += mc_findings_of(study, level)->eviction_count;
     }
     study->rivalries = calloc(evictions + 1, sizeof *study->rivalries);
-    if (!study->rivalries || !add_parts(study)) {
+    if (!study->rivalries) {
         return MC_NO_MEMORY(error);
     }
     for (uint32_t level = 0; level < study->levels; level++) {
@@ -171,13 +176,14 @@ bool mc_study_init(mc_study *study, const mc_simulation *run,
 void mc_study_release(mc_study *study)
 {
     for (size_t i = 0; i < study->site_count; i++) {
-        mc_part_release(&study->sites[i]);
+        free(study->sites[i].name);
     }
     for (size_t i = 0; i < study->array_count; i++) {
-        mc_part_release(&study->arrays[i]);
+        mc_sum_release(&study->arrays[i]);
     }
-    mc_part_release(&study->whole);
+    mc_sum_release(&study->whole);
     free(study->sites);
+    free(study->site_shares);
     free(study->arrays);
     free(study->rivalries);
 }

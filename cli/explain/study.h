@@ -35,6 +35,7 @@ typedef struct mc_study {
     mc_part whole;
     mc_part *sites;
     size_t site_count;
+    misscast_share *site_shares; /* into which the sites point */
     mc_part *arrays;
     size_t array_count;
     const mc_part *owners; /* the arrays, or a trace's sites */
@@ -51,7 +52,7 @@ void mc_study_release(mc_study *study);
 /* An empty sum. False when memory runs out; release it either way. */
 bool mc_sum_init(mc_part *sum, const mc_study *study, const char *name);
 void mc_sum_add(mc_part *sum, const mc_study *study, const mc_part *part);
-void mc_part_release(mc_part *part);
+void mc_sum_release(mc_part *part);
 
 /* The parts that did anything, the costliest first, and then NULL. The caller frees the list. */
 const mc_part **mc_rank_parts(const mc_study *study, const mc_part *parts, size_t count,

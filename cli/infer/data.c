@@ -4,25 +4,18 @@
 #include "cli/report/csv.h"
 #include "cli/report/json.h"
 
-#include <math.h>
-
 enum {
     SCHEMA = 1
 };
 
 typedef const misscast_standing *standing_at(const misscast_verdict *verdict, size_t index);
 
-static mc_value real(double value)
-{
-    return isfinite(value) ? mc_ratio(value, 1) : (mc_value){0};
-}
-
 /* `list` is NULL for a row of CSV. */
 static void record_standing(mc_record *record, const char *list, const misscast_verdict *verdict,
                             const misscast_standing *it)
 {
     const char *item = list ? it->name : NULL;
-    mc_record_add_in(record, list, item, "error", real(it->error));
+    mc_record_add_in(record, list, item, "error", mc_real(it->error));
     mc_record_add_in(record, list, item, "fits", mc_flag(it->tied && verdict->fits));
     mc_record_add_in(record, list, item, "tied", mc_flag(it->tied));
     mc_record_add_in(record, list, item, "needs_full", mc_flag(it->needs_full));
@@ -50,12 +43,12 @@ static void record_verdict(mc_record *record, const misscast_verdict *verdict)
     mc_record_add(record, "policies", mc_texts(verdict->policies, verdict->policy_count));
     mc_record_add(record, "random", mc_flag(verdict->random));
     mc_record_add(record, "closest", mc_text(verdict->closest->name));
-    mc_record_add(record, "error", real(verdict->closest->error));
+    mc_record_add(record, "error", mc_real(verdict->closest->error));
     mc_record_add(record, "runner_up", mc_text(next ? next->name : NULL));
     mc_record_add(record, "margin",
-                  next ? real(next->error - verdict->closest->error) : (mc_value){0});
-    mc_record_add(record, "tolerance", real(verdict->tolerance));
-    mc_record_add(record, "noise", real(verdict->noise));
+                  next ? mc_real(next->error - verdict->closest->error) : (mc_value){0});
+    mc_record_add(record, "tolerance", mc_real(verdict->tolerance));
+    mc_record_add(record, "noise", mc_real(verdict->noise));
     mc_record_add(record, "evidence", mc_text(verdict->evidence));
     mc_record_add(record, "sequences", mc_count(verdict->sequences));
     mc_record_add(record, "accesses", mc_count(verdict->accesses));
@@ -72,14 +65,6 @@ static const misscast_verdict *headline(const misscast_verdict *first)
         verdict = verdict->next;
     }
     return verdict ? verdict : first;
-}
-
-/* Frees the record. */
-static json_t *json_of(mc_record *record, misscast_error *error)
-{
-    json_t *object = mc_json_from(record, error);
-    mc_record_free(record);
-    return object;
 }
 
 bool mc_write_inference_json(FILE *file, const mc_inference *inference, misscast_error *error)
@@ -99,11 +84,12 @@ bool mc_write_inference_json(FILE *file, const mc_inference *inference, misscast
     mc_record_add(&record, "measured", mc_text(inference->measured));
     record_verdict(&record, headline(inference->verdict));
     mc_record_add(&record, "levels", (mc_value){.kind = series ? MC_VALUE_LIST : MC_VALUE_NONE});
-    mc_record_add(&record, "notes", mc_texts((const char *const *)notes->texts, notes->count));
-    json_t *root = json_of(&record, error);
+    mc_record_add(&record, "notes", mc_notes_value(notes));
+    json_t *root = mc_json_take(&record, error);
     for (const misscast_verdict *it = inference->verdict; root && series && it; it = it->next) {
         record_verdict(&record, it);
-        if (json_array_append_new(json_object_get(root, "levels"), json_of(&record, error)) != 0) {
+        if (json_array_append_new(json_object_get(root, "levels"), mc_json_take(&record, error)) !=
+            0) {
             json_decref(root);
             return MC_NO_MEMORY(error);
         }
@@ -120,7 +106,7 @@ static bool write_rows(mc_csv_writer *writer, bool exact, const misscast_verdict
         mc_record record = {0};
         mc_record_add(&record, "level", mc_text(verdict->level));
         mc_record_add(&record, "ways", mc_count(verdict->ways));
-        mc_record_add(&record, "noise", real(verdict->noise));
+        mc_record_add(&record, "noise", mc_real(verdict->noise));
         mc_record_add(&record, "exact", mc_flag(exact));
         mc_record_add(&record, "key", mc_text(key));
         mc_record_add(&record, "name", mc_text(it->name));

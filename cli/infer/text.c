@@ -1,26 +1,20 @@
 /* A verdict for people. */
 #include "cli/infer/report.h"
 
-#include "cli/measuring/show.h"
+#include "cli/report/table.h"
 
 #include <math.h>
 #include <string.h>
 
 enum {
-    INDENT = 9,
     WIDTH = 100,
     MOST_NAMES = 24,
     LONGEST_NAME = 32 /* in the table; the list of those that fit has it whole */
 };
 
-static void start_line(FILE *file, const char *label)
-{
-    fprintf(file, "%-*s", INDENT, label);
-}
-
 static mc_number_text error_text(const mc_inference *inference, double error)
 {
-    mc_number_text result = mc_percent(isnan(error) ? (mc_value){0} : mc_ratio(error, 1));
+    mc_number_text result = mc_percent(mc_real(error));
     if (inference->source == MC_SOURCE_HOST) {
         snprintf(result.text, sizeof result.text, "%.3f", error);
     }
@@ -32,7 +26,7 @@ static void print_evidence(FILE *file, const mc_inference *inference,
 {
     const mc_number_text sequences = mc_grouped(verdict->sequences);
     const mc_number_text noise = error_text(inference, verdict->noise);
-    start_line(file, "Evidence");
+    mc_print_label(file, "Evidence");
     if (mc_has_answers(inference)) {
         fprintf(file, "%s answers to %s sequences; %s are flipped\n",
                 mc_grouped(verdict->accesses).text, sequences.text,
@@ -58,15 +52,15 @@ static void print_names(FILE *file, const misscast_verdict *verdict, const char 
         }
         if (count == 1 || column + strlen(it->name) + 2 > WIDTH) {
             fputs(count == 1 ? "" : ",\n", file);
-            start_line(file, count == 1 ? label : "");
-            column = INDENT;
+            mc_print_label(file, count == 1 ? label : "");
+            column = MC_LABEL_WIDTH;
         } else {
             column += (size_t)fprintf(file, ", ");
         }
         column += (size_t)fprintf(file, "%s", it->name);
     }
     if (count > MOST_NAMES) {
-        fprintf(file, ",\n%*sand %zu more, which JSON and CSV list", INDENT, "",
+        fprintf(file, ",\n%*sand %zu more, which JSON and CSV list", MC_LABEL_WIDTH, "",
                 count - MOST_NAMES);
     }
     fputs(count ? "\n" : "", file);
@@ -75,7 +69,7 @@ static void print_names(FILE *file, const misscast_verdict *verdict, const char 
 static void print_outcome(FILE *file, const mc_inference *inference,
                           const misscast_verdict *verdict)
 {
-    start_line(file, "Verdict");
+    mc_print_label(file, "Verdict");
     fputs(verdict->random ? "it chooses at random, and " : "", file);
     if (!verdict->fits) {
         fprintf(file, "no policy fits; the closest has an error of %s",
@@ -94,7 +88,7 @@ static void print_outcome(FILE *file, const mc_inference *inference,
         print_names(file, verdict, verdict->fits ? "Fits" : "Closest", false);
         print_names(file, verdict, "If full", true);
         const double margin = verdict->runner_up->error - verdict->closest->error;
-        start_line(file, "Next");
+        mc_print_label(file, "Next");
         fputs(verdict->runner_up->name, file);
         if (!isnan(margin)) {
             fprintf(file, ", by a margin of %s", error_text(inference, margin).text);

@@ -1,6 +1,7 @@
 #include "cli/measuring/comparison.h"
 
 #include "cli/escape.h"
+#include "cli/report/figures.h"
 
 #include <math.h>
 #include <string.h>
@@ -25,10 +26,7 @@ static bool write_row(mc_row_writer *rows, const mc_series_comparison *c, size_t
     mc_record_add(&record, "reads_only", mc_flag(c->options->reads_only));
     mc_record_add(&record, "ignore_sizes", mc_flag(c->options->ignore_sizes));
     mc_record_add(&record, "flush", mc_flag(c->options->flush));
-    const mc_workload_options *workload = c->series->options;
-    mc_record_add(&record, "pad_rows",
-                  mc_texts(workload->row_paddings.items, workload->row_paddings.count));
-    mc_record_add(&record, "move", mc_texts(workload->moves.items, workload->moves.count));
+    mc_record_adjustments(&record, c->series->options);
     mc_record_add(&record, "exact", mc_flag(!c->estimated));
     mc_record_point(&record, c->series, c->origins[index].point);
     mc_record_add(&record, "figure", mc_text(match->figure));
@@ -47,13 +45,13 @@ static bool write_row(mc_row_writer *rows, const mc_series_comparison *c, size_t
     mc_record_add(&record, "comparable", mc_flag(!match->unlike));
     mc_record_add(&record, "counts", mc_text(match->counts));
     mc_record_add(&record, "unlike", mc_text(match->unlike));
-    return mc_rows_add(rows, &record, error);
+    return mc_add_series_row(rows, c->series, &record, error);
 }
 
 static bool write_rows(FILE *file, mc_format format, const mc_series_comparison *c,
                        misscast_error *error)
 {
-    mc_row_writer rows = mc_rows_start(file, format, "comparisons", &c->series->notes);
+    mc_row_writer rows = mc_row_writer_start(file, format, "comparisons");
     for (size_t i = 0; i < c->count; i++) {
         if (!write_row(&rows, c, i, error)) {
             return false;
@@ -68,7 +66,7 @@ static bool write_rows(FILE *file, mc_format format, const mc_series_comparison 
         mc_record_add_in(&record, "figures", figure, "median_error", mc_measured(median));
         mc_record_add_in(&record, "figures", figure, "points", mc_count(used));
     }
-    return mc_rows_end(&rows, &record, error);
+    return mc_end_series_rows(&rows, c->series, &record, error);
 }
 
 static mc_number_text error_text(const misscast_match *match)

@@ -1,6 +1,8 @@
 /* The report of `measure`. Its CSV is a stored format, which measure/compare/ reads. */
 #include "cli/measuring/show.h"
 
+#include "cli/report/figures.h"
+
 #include <math.h>
 
 static void add_reading(mc_record *record, mc_format format, const misscast_reading *reading)
@@ -28,10 +30,7 @@ static bool write_row(mc_row_writer *rows, const mc_series *series, const mc_ser
     mc_record_add(&record, "function", mc_text(series->options->kernel.function));
     mc_record_add(&record, "align", mc_count_if_any(m->alignment));
     mc_record_add(&record, "pad", mc_count_if_any(m->padding));
-    const mc_words *paddings = &series->options->row_paddings;
-    const mc_words *moves = &series->options->moves;
-    mc_record_add(&record, "pad_rows", mc_texts(paddings->items, paddings->count));
-    mc_record_add(&record, "move", mc_texts(moves->items, moves->count));
+    mc_record_adjustments(&record, series->options);
     mc_record_add(&record, "huge_pages", mc_flag(m->huge_pages));
     mc_record_add(&record, "relaxed", mc_flag(m->relaxed));
     mc_record_add(&record, "compiler", mc_text(m->compiler));
@@ -43,7 +42,7 @@ static bool write_row(mc_row_writer *rows, const mc_series *series, const mc_ser
     for (size_t i = 0; i < m->reading_count; i++) {
         add_reading(&record, rows->format, misscast_reading_at(m, i));
     }
-    return mc_rows_add(rows, &record, error);
+    return mc_add_series_row(rows, series, &record, error);
 }
 
 static void add_cells(mc_table *table, const mc_series_point *point)
@@ -103,11 +102,11 @@ bool mc_report_measurements(FILE *file, mc_format format, const mc_series *serie
     if (format == MC_FORMAT_TEXT) {
         return print_text(file, series, error);
     }
-    mc_row_writer rows = mc_rows_start(file, format, "measurements", &series->notes);
+    mc_row_writer rows = mc_row_writer_start(file, format, "measurements");
     for (size_t i = 0; i < series->count; i++) {
         if (!write_row(&rows, series, &series->points[i], error)) {
             return false;
         }
     }
-    return mc_rows_end(&rows, &(mc_record){0}, error);
+    return mc_end_series_rows(&rows, series, &(mc_record){0}, error);
 }

@@ -2,7 +2,6 @@
 
 #include "base/array.h"
 #include "cli/interrupt.h"
-#include "cli/message.h"
 #include "cli/progress.h"
 
 #include <stdlib.h>

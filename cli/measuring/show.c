@@ -79,20 +79,6 @@ void mc_varied_cells(mc_table *table, const mc_varied *varied, const mc_series_p
     }
 }
 
-static void start_line(FILE *file, const char *label, const char *text)
-{
-    fprintf(file, "%-9s", label);
-    mc_print_escaped(file, text, MC_KEEP_NO_CONTROLS);
-}
-
-void mc_print_labelled(FILE *file, const char *label, const char *text)
-{
-    if (text) {
-        start_line(file, label, text);
-        fputc('\n', file);
-    }
-}
-
 static void print_run(FILE *file, const mc_series *series, const mc_varied *varied)
 {
     const mc_series_point *point = series->points;
@@ -100,7 +86,7 @@ static void print_run(FILE *file, const mc_series *series, const mc_varied *vari
     if (varied->count > varied->parameter_count) {
         return;
     }
-    start_line(file, "Run", "");
+    mc_print_label(file, "Run");
     fprintf(file, "%" PRIu32 " core%s, %s caches%s%s", point->cores, point->cores == 1 ? "" : "s",
             misscast_caches_name(point->caches), measurement->huge_pages ? ", huge pages" : "",
             measurement->relaxed ? ", relaxed" : "");
@@ -113,7 +99,8 @@ static void print_run(FILE *file, const mc_series *series, const mc_varied *vari
 void mc_print_series(FILE *file, const mc_series *series, const mc_varied *varied)
 {
     const misscast_measurement *measurement = series->points->measurement;
-    start_line(file, "Kernel", series->workload.words[0]);
+    mc_print_label(file, "Kernel");
+    mc_print_escaped(file, series->workload.words[0], MC_KEEP_NO_CONTROLS);
     const misscast_kernel_parameter *parameter = NULL;
     for (size_t i = 0; (parameter = misscast_kernel_parameter_at(series->points->kernel, i)); i++) {
         if (!parameter_varies(series, parameter)) {
@@ -145,7 +132,7 @@ mc_value mc_measured(double value)
     if (value >= 0 && value < 1e18 && value == floor(value)) {
         return mc_count((uint64_t)value);
     }
-    return isfinite(value) ? mc_ratio(value, 1) : (mc_value){0};
+    return mc_real(value);
 }
 
 void mc_record_point(mc_record *record, const mc_series *series, const mc_series_point *point)
@@ -164,35 +151,18 @@ void mc_record_point(mc_record *record, const mc_series *series, const mc_series
     mc_record_add(record, "iterations", mc_count(misscast_kernel_iterations(point->kernel)));
 }
 
-mc_row_writer mc_rows_start(FILE *file, mc_format format, const char *list, const mc_notes *notes)
+bool mc_add_series_row(mc_row_writer *rows, const mc_series *series, mc_record *record,
+                       misscast_error *error)
 {
-    return (mc_row_writer){format, notes, {.file = file, .list = list}, {.file = file}};
-}
-
-static void add_notes(const mc_row_writer *rows, mc_record *record)
-{
-    mc_record_add(record, "notes",
-                  mc_texts((const char *const *)rows->notes->texts, rows->notes->count));
-}
-
-bool mc_rows_add(mc_row_writer *rows, mc_record *record, misscast_error *error)
-{
-    const bool is_csv = rows->format == MC_FORMAT_CSV;
-    if (is_csv) {
-        add_notes(rows, record);
+    if (rows->format == MC_FORMAT_CSV) {
+        mc_record_add(record, "notes", mc_notes_value(&series->notes));
     }
-    const bool added = is_csv ? mc_csv_write_row(&rows->csv, record, error)
-                              : mc_json_write_row(&rows->json, mc_json_from(record, error), error);
-    mc_record_free(record);
-    return added;
+    return mc_row_writer_add(rows, record, error);
 }
 
-bool mc_rows_end(mc_row_writer *rows, mc_record *record, misscast_error *error)
+bool mc_end_series_rows(mc_row_writer *rows, const mc_series *series, mc_record *record,
+                        misscast_error *error)
 {
     mc_record_add(record, "schema", mc_count(SCHEMA));
-    add_notes(rows, record);
-    const bool ended = rows->format == MC_FORMAT_CSV ||
-                       mc_json_write_end(&rows->json, mc_json_from(record, error), error);
-    mc_record_free(record);
-    return ended;
+    return mc_row_writer_end(rows, record, &series->notes, error);
 }

@@ -3,8 +3,7 @@
 #define MC_CLI_MEASURING_SHOW_H
 
 #include "cli/measuring/series.h"
-#include "cli/report/csv.h"
-#include "cli/report/json.h"
+#include "cli/report/rows.h"
 
 enum {
     MC_MOST_SHOWN_INPUTS = 8 /* further inputs that vary are only in JSON and CSV */
@@ -26,9 +25,6 @@ const char *mc_varied_value(const mc_varied *varied, size_t index, const mc_seri
 /* Cells for the names if `point` is NULL, and else for its values. */
 void mc_varied_cells(mc_table *table, const mc_varied *varied, const mc_series_point *point);
 
-/* A line of the heading. */
-void mc_print_labelled(FILE *file, const char *label, const char *text);
-
 /* The lines for the kernel, the CPU, the compiler and the run. */
 void mc_print_series(FILE *file, const mc_series *series, const mc_varied *varied);
 
@@ -41,19 +37,11 @@ mc_value mc_measured(double value);
 /* The kernel, its parameters and the conditions of the run. */
 void mc_record_point(mc_record *record, const mc_series *series, const mc_series_point *point);
 
-/* Records as the rows of a CSV file or of a JSON document's list. */
-typedef struct mc_row_writer {
-    mc_format format;
-    const mc_notes *notes;
-    mc_json_writer json;
-    mc_csv_writer csv;
-} mc_row_writer;
-
-mc_row_writer mc_rows_start(FILE *file, mc_format format, const char *list, const mc_notes *notes);
-
-/* Both free the record. That of the end goes only into JSON. */
-bool mc_rows_add(mc_row_writer *rows, mc_record *record, misscast_error *error);
-bool mc_rows_end(mc_row_writer *rows, mc_record *record, misscast_error *error);
+/* As in cli/report/rows.h, with the series' notes and the schema. */
+bool mc_add_series_row(mc_row_writer *rows, const mc_series *series, mc_record *record,
+                       misscast_error *error);
+bool mc_end_series_rows(mc_row_writer *rows, const mc_series *series, mc_record *record,
+                        misscast_error *error);
 
 bool mc_report_measurements(FILE *file, mc_format format, const mc_series *series,
                             misscast_error *error);

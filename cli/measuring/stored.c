@@ -224,13 +224,3 @@ bool mc_series_read(mc_series *series, const mc_stored_options *stored,
            add_points(series, stored->path, options->library.caches, error) &&
            note_absent(series, stored->path, error);
 }
-
-bool mc_note_other_cpu(mc_series *series, const char *path, const misscast_machine *host,
-                       misscast_error *error)
-{
-    const char *cpu = series->points->measurement->cpu;
-    return !cpu || strcmp(cpu, misscast_machine_describe(host)->description) == 0 ||
-           mc_notes_add(&series->notes, error,
-                        "%s was measured on %s, but the prediction is for this host; give -m", path,
-                        cpu);
-}

@@ -2,8 +2,6 @@
 #ifndef MC_CLI_MEASURING_STORED_H
 #define MC_CLI_MEASURING_STORED_H
 
-#include "misscast/machine.h"
-
 #include "cli/measuring/series.h"
 
 typedef struct mc_stored_options {
@@ -20,9 +18,5 @@ extern const mc_option_group mc_stored_group;
  */
 bool mc_series_read(mc_series *series, const mc_stored_options *stored,
                     const mc_measure_options *options, misscast_error *error);
-
-/* Warns if the file, which has been read, names another CPU than the host's. */
-bool mc_note_other_cpu(mc_series *series, const char *path, const misscast_machine *host,
-                       misscast_error *error);
 
 #endif

@@ -1,7 +1,6 @@
 #include "cli/plot/plot.h"
 
 #include "base/buffer.h"
-#include "base/output.h"
 #include "cli/plot/legend.h"
 #include "cli/plot/markup.h"
 
@@ -58,15 +57,4 @@ bool mc_plot_write(FILE *file, const char *title, const mc_plot_chart *charts, s
             MC_CANVAS_WIDTH, height, body);
     free(body);
     return true;
-}
-
-bool mc_plot_save(const char *path, const char *title, const mc_plot_chart *charts, size_t count,
-                  misscast_error *error)
-{
-    mc_output output;
-    const bool done = mc_output_open(&output, path, error) &&
-                      mc_plot_write(output.file, title, charts, count, error) &&
-                      mc_output_commit(&output, error);
-    mc_output_abandon(&output);
-    return done;
 }

@@ -87,8 +87,4 @@ typedef struct mc_plot_chart {
 bool mc_plot_write(FILE *file, const char *title, const mc_plot_chart *charts, size_t count,
                    misscast_error *error);
 
-/* The same as a whole file (see base/output.h). */
-bool mc_plot_save(const char *path, const char *title, const mc_plot_chart *charts, size_t count,
-                  misscast_error *error);
-
 #endif

@@ -64,8 +64,8 @@ static void bound_cache_effect(const mc_baseline *baseline, const misscast_count
         least = fmin(least, ratio);
         most = fmax(most, ratio);
     }
-    *low = mc_ratio(least, 1);
-    *high = mc_ratio(most, 1);
+    *low = mc_real(least);
+    *high = mc_real(most);
 }
 
 static void add_cycles(mc_record *record, const char *name, const uint64_t *bounds, bool known)

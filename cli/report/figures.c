@@ -60,7 +60,7 @@ mc_value mc_cache_effect(const mc_baseline *baseline, const misscast_counts *tot
     const double ratio =
         misscast_cache_effect_ratio(misscast_count(totals, MISSCAST_ALL_CORES, MISSCAST_CYCLES),
                                     baseline->cycles, baseline->perfect_cycles);
-    return mc_ratio(ratio, 1);
+    return mc_real(ratio);
 }
 
 void mc_record_baseline(mc_record *record, const mc_baseline *baseline,
@@ -86,6 +86,13 @@ mc_value mc_parameter_value(const char *text)
                                                                                : mc_text(text);
 }
 
+void mc_record_adjustments(mc_record *record, const mc_workload_options *options)
+{
+    mc_record_add(record, "pad_rows",
+                  mc_texts(options->row_paddings.items, options->row_paddings.count));
+    mc_record_add(record, "move", mc_texts(options->moves.items, options->moves.count));
+}
+
 static void add_workload(mc_record *record, const mc_simulation *run)
 {
     static const char *const kinds[] = {[MC_WORKLOAD_KERNEL] = "kernel",
@@ -105,10 +112,7 @@ static void add_workload(mc_record *record, const mc_simulation *run)
     mc_record_add(record, "function", mc_text(given->function));
     mc_record_add(record, "align", mc_count_if_any(given->alignment));
     mc_record_add(record, "pad", mc_count_if_any(given->padding));
-    const mc_words *paddings = &run->workload_options->row_paddings;
-    const mc_words *moves = &run->workload_options->moves;
-    mc_record_add(record, "pad_rows", mc_texts(paddings->items, paddings->count));
-    mc_record_add(record, "move", mc_texts(moves->items, moves->count));
+    mc_record_adjustments(record, run->workload_options);
     mc_record_add(record, "turn", mc_count(workload->turn));
 }
 
@@ -220,7 +224,7 @@ void mc_record_figures(mc_record *record, const misscast_machine *machine,
         add_figures(&ends[end], machine, misscast_counts_bound(counts, end), core, iterations);
     }
     mc_record_bounds(record, &ends[MISSCAST_LOW], &ends[MISSCAST_HIGH]);
-    mc_record_add(record, "simulated_share", mc_ratio(misscast_counts_simulated_share(counts), 1));
+    mc_record_add(record, "simulated_share", mc_real(misscast_counts_simulated_share(counts)));
     mc_record_free(&ends[MISSCAST_LOW]);
     mc_record_free(&ends[MISSCAST_HIGH]);
 }

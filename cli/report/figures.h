@@ -49,6 +49,9 @@ mc_value mc_cache_effect(const mc_baseline *baseline, const misscast_counts *tot
 void mc_record_baseline(mc_record *record, const mc_baseline *baseline,
                         const misscast_counts *totals);
 
+/* --pad-rows and --move. */
+void mc_record_adjustments(mc_record *record, const mc_workload_options *options);
+
 void mc_record_inputs(mc_record *record, const mc_simulation *run, const misscast_counts *counts);
 
 /* `core` may be MISSCAST_ALL_CORES, and `iterations` 0 where they are not known. */

@@ -92,6 +92,13 @@ json_t *mc_json_from(const mc_record *record, misscast_error *error)
     return root;
 }
 
+json_t *mc_json_take(mc_record *record, misscast_error *error)
+{
+    json_t *object = mc_json_from(record, error);
+    mc_record_free(record);
+    return object;
+}
+
 /* The caller frees the text. */
 static char *dump(json_t *object, size_t layout, misscast_error *error)
 {

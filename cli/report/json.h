@@ -9,6 +9,9 @@
 /* The caller owns the result. Fails on a count of 2^63 or more, which Jansson cannot hold. */
 json_t *mc_json_from(const mc_record *record, misscast_error *error);
 
+/* The same, and frees the record. */
+json_t *mc_json_take(mc_record *record, misscast_error *error);
+
 /* Takes over `object`, which may be NULL, and gives it on one line. The caller frees that. */
 char *mc_json_line(json_t *object, misscast_error *error);
 

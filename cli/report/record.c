@@ -64,16 +64,25 @@ mc_value mc_texts(const char *const *texts, size_t count)
     return (mc_value){.kind = MC_VALUE_TEXTS, .count = count, .texts = texts};
 }
 
+mc_value mc_notes_value(const mc_notes *notes)
+{
+    return mc_texts((const char *const *)notes->texts, notes->count);
+}
+
 mc_value mc_count_if_any(uint64_t count)
 {
     return count ? mc_count(count) : (mc_value){0};
 }
 
+/* JSON has no infinity and no NaN, and Jansson refuses them as if memory had run out. */
+mc_value mc_real(double real)
+{
+    return isfinite(real) ? (mc_value){.kind = MC_VALUE_REAL, .real = real} : (mc_value){0};
+}
+
 mc_value mc_ratio(double dividend, double divisor)
 {
-    /* JSON has no infinity and no NaN, and Jansson refuses them as if memory had run out. */
-    const double ratio = divisor > 0 ? dividend / divisor : (double)NAN;
-    return isfinite(ratio) ? (mc_value){.kind = MC_VALUE_REAL, .real = ratio} : (mc_value){0};
+    return divisor > 0 ? mc_real(dividend / divisor) : (mc_value){0};
 }
 
 mc_value mc_text(const char *text)

@@ -58,9 +58,11 @@ void mc_record_free(mc_record *record);
 mc_value mc_flag(bool flag);
 mc_value mc_count(uint64_t count);
 mc_value mc_texts(const char *const *texts, size_t count);
+mc_value mc_notes_value(const mc_notes *notes);
 
-/* These give MC_VALUE_NONE for 0, for a divisor of 0, and for NULL. */
+/* These give MC_VALUE_NONE for 0, for what is not finite, for a divisor of 0, and for NULL. */
 mc_value mc_count_if_any(uint64_t count);
+mc_value mc_real(double real);
 mc_value mc_ratio(double dividend, double divisor);
 mc_value mc_text(const char *text);
 

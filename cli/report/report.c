@@ -30,9 +30,7 @@ static json_t *json_of_core(const mc_report *report, const span *of, uint32_t co
         mc_record_baseline(&record, report->run->baseline, of->counts);
         mc_record_add(&record, "notes", of->notes);
     }
-    json_t *object = mc_json_from(&record, error);
-    mc_record_free(&record);
-    return object;
+    return mc_json_take(&record, error);
 }
 
 static uint32_t cores_shown(const mc_report *report, const span *of)
@@ -113,7 +111,7 @@ bool mc_report_totals(mc_report *report, const misscast_counts *counts, const mc
 {
     const span of = {.counts = counts,
                      .iterations = mc_run_iterations(report->run, counts),
-                     .notes = mc_texts((const char *const *)notes->texts, notes->count)};
+                     .notes = mc_notes_value(notes)};
     switch (report->format) {
     case MC_FORMAT_JSON:
         return mc_json_write_end(&report->json, json_of(report, &of, error), error);

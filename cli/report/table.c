@@ -4,7 +4,6 @@
 #include "base/integer.h"
 #include "cli/escape.h"
 
-#include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -66,13 +65,18 @@ size_t mc_characters(const char *text)
     return characters;
 }
 
+bool mc_aligns_right(const mc_table *table, size_t column)
+{
+    return table->align[mc_min(column, strlen(table->align) - 1)] == 'r';
+}
+
 static void print_cells(const mc_table *table, const size_t *widths, FILE *file)
 {
     size_t owed = 0; /* spaces, held back so that no line ends with any */
     for (size_t i = 0; i < table->count; i++) {
         const mc_table_cell *cell = &table->cells[i];
         const size_t slack = widths[cell->column] - mc_characters(cell->text);
-        const bool right = table->align[mc_min(cell->column, strlen(table->align) - 1)] == 'r';
+        const bool right = mc_aligns_right(table, cell->column);
         owed += right ? slack : 0;
         if (cell->text[0]) {
             fprintf(file, "%*s%s", (int)owed, "", cell->text);
@@ -111,46 +115,16 @@ void mc_table_free(mc_table *table)
     *table = (mc_table){.align = table->align};
 }
 
-mc_number_text mc_grouped(uint64_t count)
+void mc_print_label(FILE *file, const char *label)
 {
-    char digits[24];
-    const int length = snprintf(digits, sizeof digits, "%" PRIu64, count);
-    mc_number_text result = {""};
-    char *end = result.text;
-    for (int i = 0; i < length; i++) {
-        if (i > 0 && (length - i) % 3 == 0) {
-            *end++ = ',';
-        }
-        *end++ = digits[i];
-    }
-    return result;
+    fprintf(file, "%-*s", MC_LABEL_WIDTH, label);
 }
 
-mc_number_text mc_percent(mc_value ratio)
+void mc_print_labelled(FILE *file, const char *label, const char *text)
 {
-    const double percent = 100 * ratio.real;
-    if (ratio.kind == MC_VALUE_NONE) {
-        return (mc_number_text){"-"};
+    if (text) {
+        mc_print_label(file, label);
+        mc_print_escaped(file, text, MC_KEEP_NO_CONTROLS);
+        fputc('\n', file);
     }
-    if (percent > 0 && percent < 0.01) {
-        return (mc_number_text){"<0.01%"};
-    }
-    if (percent > 99.99 && percent < 100) {
-        return (mc_number_text){">99.99%"};
-    }
-    mc_number_text result;
-    snprintf(result.text, sizeof result.text, "%.2f%%", percent);
-    return result;
-}
-
-mc_number_text mc_format_seconds(double seconds)
-{
-    static const char *const units[] = {"s", "ms", "us", "ns"};
-    size_t unit = 0;
-    for (; seconds < 1 && unit + 1 < MC_COUNT(units); unit++) {
-        seconds *= 1000;
-    }
-    mc_number_text result;
-    snprintf(result.text, sizeof result.text, "%.2f %s", seconds, units[unit]);
-    return result;
 }

@@ -1,9 +1,8 @@
-/* Aligned columns of text, and numbers as people read them. */
+/* Aligned columns of text. */
 #ifndef MC_CLI_REPORT_TABLE_H
 #define MC_CLI_REPORT_TABLE_H
 
-#include "base/number.h"
-#include "cli/report/record.h"
+#include "cli/report/numbers.h"
 
 typedef struct mc_table_cell {
     char *text;
@@ -31,15 +30,15 @@ void mc_cells(mc_table *table, const char *texts);
 bool mc_table_print(mc_table *table, FILE *file, misscast_error *error);
 void mc_table_free(mc_table *table);
 
+bool mc_aligns_right(const mc_table *table, size_t column);
 size_t mc_characters(const char *text);
 
-/* "1,234,567" */
-mc_number_text mc_grouped(uint64_t count);
+enum {
+    MC_LABEL_WIDTH = 9
+};
 
-/* "12.50%", or "-" if the ratio is not available. Only none shows as 0, and only all as 100. */
-mc_number_text mc_percent(mc_value ratio);
-
-/* "12.34 ms" */
-mc_number_text mc_format_seconds(double seconds);
+/* The lines that head a report. The first only starts one; the second does nothing without text. */
+void mc_print_label(FILE *file, const char *label);
+void mc_print_labelled(FILE *file, const char *label, const char *text);
 
 #endif

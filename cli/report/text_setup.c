@@ -8,7 +8,6 @@
 #include <string.h>
 
 enum {
-    LABEL_WIDTH = 9,
     LINE_WIDTH = 100
 };
 
@@ -26,11 +25,11 @@ static void add(paragraph *to, const char *first, const char *second, const char
     const size_t length = strlen(first) + strlen(second) + strlen(third);
     const size_t gap = strlen(to->between) + 1;
     if (to->column == 0) {
-        fprintf(to->file, "%-*s", LABEL_WIDTH, to->label);
-        to->column = LABEL_WIDTH;
+        mc_print_label(to->file, to->label);
+        to->column = MC_LABEL_WIDTH;
     } else if (to->column + gap + length >= LINE_WIDTH) {
-        fprintf(to->file, "%s\n%*s", to->between, LABEL_WIDTH, "");
-        to->column = LABEL_WIDTH;
+        fprintf(to->file, "%s\n%*s", to->between, MC_LABEL_WIDTH, "");
+        to->column = MC_LABEL_WIDTH;
     } else {
         fprintf(to->file, "%s ", to->between);
         to->column += gap;
@@ -103,7 +102,7 @@ void mc_print_compaction(FILE *file, const misscast_compaction *made)
     add_count(&text, "windows of ", made->window, " references");
     add(&text, made->block ? "lossy" : "lossless", "", "");
     end(&text);
-    fprintf(file, "%-*s%s of %s references (%s)\n", LABEL_WIDTH, "Kept",
+    fprintf(file, "%-*s%s of %s references (%s)\n", MC_LABEL_WIDTH, "Kept",
             mc_grouped(made->kept).text, mc_grouped(made->references).text,
             mc_percent(mc_ratio((double)made->kept, (double)made->references)).text);
 }
@@ -132,7 +131,7 @@ static void print_options(FILE *file, const mc_simulation *run, const misscast_c
 
     text = (paragraph){.file = file, .label = "Run", .between = ","};
     if (options->estimate.wanted) {
-        const mc_value share = mc_ratio(misscast_counts_simulated_share(counts), 1);
+        const mc_value share = mc_real(misscast_counts_simulated_share(counts));
         add(&text, "estimated by simulating ", mc_percent(share).text, " of the references");
     }
     add_if(&text, options->reads_only, "stores dropped");

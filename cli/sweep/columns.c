@@ -116,7 +116,7 @@ mc_value mc_value_of(const json_t *json)
         return mc_count((uint64_t)json_integer_value(json));
     }
     if (json_is_real(json)) {
-        return mc_ratio(json_real_value(json), 1);
+        return mc_real(json_real_value(json));
     }
     return json_is_boolean(json) ? mc_flag(json_is_true(json)) : mc_text(json_string_value(json));
 }
@@ -139,9 +139,7 @@ json_t *mc_json_varied(const mc_space *space, size_t row, mc_inputs which)
             mc_record_add(&record, input.name, mc_parameter_value(input.value));
         }
     }
-    json_t *object = mc_json_from(&record, NULL);
-    mc_record_free(&record);
-    return object;
+    return mc_json_take(&record, NULL);
 }
 
 const char *mc_input_text(const mc_varied_input *input, const char *value, mc_number_text *room)

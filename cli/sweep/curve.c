@@ -3,17 +3,14 @@
 #include "misscast/sweep.h"
 
 #include "cli/progress.h"
-#include "cli/report/csv.h"
-#include "cli/report/json.h"
+#include "cli/report/rows.h"
 #include "cli/sweep/columns.h"
 
 typedef struct writers {
     const mc_space *space;
     uint32_t line;
-    mc_format format;
     mc_table table;
-    mc_json_writer json;
-    mc_csv_writer csv;
+    mc_row_writer rows;
     mc_csv_writer copy;
 } writers;
 
@@ -49,12 +46,10 @@ static bool write_point(writers *out, size_t load, const misscast_curve *curve,
     mc_record_add(&record, "writebacks", mc_count(point->writebacks));
     mc_record_add(&record, "miss_ratio", mc_ratio((double)point->misses, (double)curve->accesses));
     bool ok = !out->copy.file || mc_csv_write_row(&out->copy, &record, error);
-    if (out->format == MC_FORMAT_TEXT) {
+    if (out->rows.format == MC_FORMAT_TEXT) {
         add_text(out, load, curve, point);
-    } else if (ok) {
-        ok = out->format == MC_FORMAT_CSV
-                 ? mc_csv_write_row(&out->csv, &record, error)
-                 : mc_json_write_row(&out->json, mc_json_from(&record, error), error);
+    } else {
+        ok = ok && mc_row_writer_add(&out->rows, &record, error);
     }
     mc_record_free(&record);
     return ok;
@@ -83,8 +78,7 @@ bool mc_write_curves(const mc_space *space, uint32_t line, mc_format format, FIL
                      mc_notes *notes, misscast_error *error)
 {
     writers out = {
-        space,          line,          format, {.align = "r"}, {.file = file, .list = "rows"},
-        {.file = file}, {.file = copy}};
+        space, line, {.align = "r"}, mc_row_writer_start(file, format, "rows"), {.file = copy}};
     add_text(&out, 0, NULL, NULL);
     bool ok = true;
     for (size_t load = 0; ok && load < space->load_count; load++) {
@@ -94,13 +88,10 @@ bool mc_write_curves(const mc_space *space, uint32_t line, mc_format format, FIL
         return mc_table_print(&out.table, file, error);
     }
     mc_table_free(&out.table);
-    if (!ok || format == MC_FORMAT_CSV) {
-        return ok;
+    if (!ok) {
+        return false;
     }
     mc_record end = {0};
     mc_record_add(&end, "schema", mc_count(MC_SCHEMA));
-    mc_record_add(&end, "notes", mc_texts((const char *const *)notes->texts, notes->count));
-    ok = mc_json_write_end(&out.json, mc_json_from(&end, error), error);
-    mc_record_free(&end);
-    return ok;
+    return mc_row_writer_end(&out.rows, &end, notes, error);
 }

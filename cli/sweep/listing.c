@@ -154,9 +154,8 @@ static bool end_json(mc_listing *listing, const mc_notes *notes, misscast_error 
     mc_record_add(&record, "schema", mc_count(MC_SCHEMA));
     mc_record_add(&record, "ranked_by", mc_text(ranking ? ranking->heading : NULL));
     mc_record_add(&record, "ranking", (mc_value){0});
-    mc_record_add(&record, "notes", mc_texts((const char *const *)notes->texts, notes->count));
-    json_t *end = mc_json_from(&record, error);
-    mc_record_free(&record);
+    mc_record_add(&record, "notes", mc_notes_value(notes));
+    json_t *end = mc_json_take(&record, error);
     if (end && ranking && json_object_set_new(end, "ranking", mc_ranking_json(ranking)) != 0) {
         json_decref(end);
         return MC_NO_MEMORY(error);

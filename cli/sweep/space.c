@@ -4,7 +4,6 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "cli/cluster.h"
-#include "cli/message.h"
 #include "cli/sweep/spool.h"
 
 #include <inttypes.h>

@@ -110,7 +110,11 @@ bool mc_ranking_plot(const mc_ranking *ranking, const char *path, misscast_error
                                  .y = {.label = ranking->heading},
                                  .series = series,
                                  .series_count = 2};
-    const bool saved = mc_plot_save(path, "What capacity buys", &chart, 1, error);
+    mc_output output;
+    const bool saved =
+        mc_output_open(&output, path, error) &&
+        mc_finish_output(&output,
+                         mc_plot_write(output.file, "What capacity buys", &chart, 1, error), error);
     free(values);
     return saved;
 }

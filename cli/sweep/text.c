@@ -45,7 +45,7 @@ static void print_figure(line *out, const char *heading, const mc_result_column 
     mc_number_text text = {"-"};
     if (json_is_number(figure) && strcmp(column->name, "miss_ratio") == 0) {
         snprintf(text.text, sizeof text.text, "%s%.16s", estimated ? "~" : "",
-                 mc_percent(mc_ratio(json_number_value(figure), 1)).text);
+                 mc_percent(mc_real(json_number_value(figure))).text);
     } else if (json_is_number(figure)) {
         text = mc_rounded(json_number_value(figure), estimated);
     }

@@ -75,7 +75,7 @@ static char *result_of(const worker *self, const mc_design *design, const missca
     mc_record_add(&record, "capacity", mc_count(mc_capacity(design->machine)));
     mc_record_figures(&record, design->machine, counts, MISSCAST_ALL_CORES,
                       mc_run_iterations(&run, counts));
-    mc_record_add(&record, "notes", mc_texts((const char *const *)notes.texts, notes.count));
+    mc_record_add(&record, "notes", mc_notes_value(&notes));
     char *text = ok ? mc_json_line(mc_json_from(&record, error), error) : NULL;
     mc_record_free(&record);
     mc_notes_free(&notes);

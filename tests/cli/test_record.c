@@ -2,7 +2,7 @@
 #include "cli/escape.h"
 #include "cli/report/csv.h"
 #include "cli/report/json.h"
-#include "cli/report/table.h"
+#include "cli/report/numbers.h"
 
 #include "tests/support/check.h"
 
