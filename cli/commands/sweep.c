@@ -218,6 +218,7 @@ static bool report(session *s, misscast_error *error)
                           .ranks_rows = settings->rank && format == MC_FORMAT_CSV};
     bool ok =
         mc_dispatch(&s->journal, listing.file && !listing.ranks_rows ? &listing : NULL, error) &&
+        mc_journal_note_refusals(&s->journal, &s->survey.notes, error) &&
         (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, error)) && open_output(s, error);
     listing.file = s->output.file;
     ok = ok && mc_listing_finish(&listing, settings->top ? settings->top : USUAL_TOP,

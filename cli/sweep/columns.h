@@ -34,13 +34,6 @@ json_t *mc_result_column_in(const mc_result_column *column, const json_t *result
 /* It borrows the JSON's text. A list is not available. */
 mc_value mc_value_of(const json_t *json);
 
-/* Which of a row's varied inputs are meant. */
-typedef enum mc_inputs {
-    MC_LOAD_INPUTS = 1,
-    MC_DESIGN_INPUTS = 2,
-    MC_ALL_INPUTS = MC_LOAD_INPUTS | MC_DESIGN_INPUTS
-} mc_inputs;
-
 /* As columns. */
 void mc_record_varied(mc_record *record, const mc_space *space, size_t row);
 

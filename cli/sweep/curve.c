@@ -65,7 +65,7 @@ static bool write_curve(writers *out, size_t number, mc_notes *notes, misscast_e
     bool ok = (mc_space_load_open(&load, out->space, number, error) &&
                mc_notes_take(notes, &load.notes, error) &&
                misscast_miss_curve(load.workload.stream, out->line, &options, &curve, error)) ||
-              mc_space_blame(out->space, number, error);
+              mc_space_blame(out->space, number, MC_LOAD_INPUTS, error);
     mc_meter_erase(&meter);
     mc_space_load_close(&load);
     for (size_t i = 0; ok && i < curve.count; i++) {

@@ -142,6 +142,31 @@ static bool open_file(mc_journal *journal, off_t *size, misscast_error *error)
     return ok;
 }
 
+/* The same for the rows of one kernel on one machine of -m, and below the number of rows. */
+static size_t family_of(const mc_survey *survey, size_t row)
+{
+    const mc_space *space = survey->space;
+    const size_t machines = space->designs.axes->count;
+    const size_t kernels = space->loads.count > 0 ? space->loads.axes->count : 1;
+    return row * kernels / survey->row_count * machines +
+           row % space->design_count * machines / space->design_count;
+}
+
+static bool find_leads(mc_journal *journal, misscast_error *error)
+{
+    const mc_survey *survey = journal->survey;
+    bool *seen = calloc(survey->row_count, sizeof *seen);
+    journal->leads = calloc(survey->row_count, sizeof *journal->leads);
+    const bool ok = seen && journal->leads;
+    for (size_t row = 0; ok && row < survey->row_count; row++) {
+        bool *family = &seen[family_of(survey, row)];
+        journal->leads[row] = !*family && mc_survey_has(survey, row);
+        *family |= journal->leads[row];
+    }
+    free(seen);
+    return ok || MC_NO_MEMORY(error);
+}
+
 bool mc_journal_open(mc_journal *journal, const mc_survey *survey, const char *path,
                      misscast_error *error)
 {
@@ -149,7 +174,8 @@ bool mc_journal_open(mc_journal *journal, const mc_survey *survey, const char *p
                             .path = path,
                             .offsets = calloc(survey->row_count, sizeof *journal->offsets)};
     off_t size = 0;
-    if (!(journal->offsets || MC_NO_MEMORY(error)) || !open_file(journal, &size, error)) {
+    if (!(journal->offsets || MC_NO_MEMORY(error)) || !find_leads(journal, error) ||
+        !open_file(journal, &size, error)) {
         return false;
     }
     if (size == 0) {
@@ -172,10 +198,50 @@ void mc_journal_close(mc_journal *journal, bool discard)
         fclose(journal->file);
     }
     free(journal->offsets);
+    free(journal->leads);
+}
+
+static void add_refusal(mc_journal *journal, size_t row, const char *cause)
+{
+    const mc_survey *survey = journal->survey;
+    journal->offsets[row] = -1;
+    if (journal->refused++ == 0 || row < journal->first_refused) {
+        journal->first_refused = row;
+        MC_REJECT(&journal->refusal, "%s", cause);
+    }
+    for (size_t next = row + 1; journal->leads[row] && next < survey->row_count; next++) {
+        if (family_of(survey, next) == family_of(survey, row) &&
+            (mc_journal_has(journal, next) || mc_journal_awaits(journal, next))) {
+            journal->leads[next] = true;
+            break;
+        }
+    }
+    journal->leads[row] = false;
+}
+
+bool mc_journal_note_refusals(const mc_journal *journal, mc_notes *notes, misscast_error *error)
+{
+    const mc_survey *survey = journal->survey;
+    if (journal->refused == 0) {
+        return true;
+    }
+    bool goes_on = survey->shards > 1;
+    for (size_t row = 0; !goes_on && row < survey->row_count; row++) {
+        goes_on = mc_journal_has(journal, row);
+    }
+    return goes_on ? mc_notes_add(
+                         notes, error,
+                         "left out %zu of %zu runs that were refused once begun, such as this: %s",
+                         journal->refused, survey->row_count, journal->refusal.message)
+                   : mc_refuse_row(journal->refusal, false, error);
 }
 
 bool mc_journal_add(mc_journal *journal, size_t row, const char *result, misscast_error *error)
 {
+    if (*result == *MC_REFUSAL_MARK) {
+        add_refusal(journal, row, result + 1);
+        return true;
+    }
     char *line = NULL;
     if (asprintf(&line, "{\"key\":\"%016" PRIx64 "\",\"result\":%s}\n",
                  mc_survey_key(journal->survey, row), result) < 0) {

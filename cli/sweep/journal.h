@@ -7,13 +7,20 @@
 
 #include <jansson.h>
 
+#define MC_REFUSAL_MARK "!"
+
 typedef struct mc_journal {
     const mc_survey *survey;
     const char *path; /* NULL for a temporary file */
     FILE *file;
-    off_t *offsets; /* of each row's line; 0 while it has none */
+    off_t *offsets; /* of each row's line; 0 while it is awaited, and -1 if it was refused */
+    /* By row: the first of its kernel on its machine of -m. Others have no further columns. */
+    bool *leads;
     off_t end;
     size_t found; /* rows that the file had already */
+    size_t refused;
+    size_t first_refused;
+    misscast_error refusal; /* of that row */
     bool is_old;
     off_t synced;
     time_t synced_at;
@@ -31,8 +38,17 @@ static inline bool mc_journal_has(const mc_journal *journal, size_t row)
     return journal->offsets[row] > 0;
 }
 
-/* `result` is a JSON object on one line. */
+static inline bool mc_journal_awaits(const mc_journal *journal, size_t row)
+{
+    return journal->offsets[row] == 0 && mc_survey_has(journal->survey, row);
+}
+
+/* `result` is a JSON object on one line, or MC_REFUSAL_MARK and why the row has none. A refusal is
+ * not kept in the file, since another engine may take the row. */
 bool mc_journal_add(mc_journal *journal, size_t row, const char *result, misscast_error *error);
+
+/* Once no row is awaited: notes the refusals, or fails if a whole sweep has nothing else. */
+bool mc_journal_note_refusals(const mc_journal *journal, mc_notes *notes, misscast_error *error);
 
 /* Now and then: makes sure that the rows outlast the host too. */
 bool mc_journal_sync(mc_journal *journal, misscast_error *error);

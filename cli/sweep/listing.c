@@ -3,20 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_awaited(const mc_listing *listing, size_t row)
-{
-    return mc_survey_has(listing->journal->survey, row) && !mc_journal_has(listing->journal, row);
-}
-
 bool mc_listing_can_advance(mc_listing *listing)
 {
     const mc_survey *survey = listing->journal->survey;
     for (; listing->sampled < survey->row_count; listing->sampled++) {
-        if (is_awaited(listing, listing->sampled) && survey->leads[listing->sampled]) {
+        if (mc_journal_awaits(listing->journal, listing->sampled) &&
+            listing->journal->leads[listing->sampled]) {
             return false;
         }
     }
-    return listing->next < survey->row_count && !is_awaited(listing, listing->next);
+    return listing->next < survey->row_count && !mc_journal_awaits(listing->journal, listing->next);
 }
 
 static bool gather_columns(mc_listing *listing, misscast_error *error)
@@ -24,7 +20,7 @@ static bool gather_columns(mc_listing *listing, misscast_error *error)
     const mc_survey *survey = listing->journal->survey;
     bool ok = true;
     for (size_t row = 0; ok && row < survey->row_count; row++) {
-        if (survey->leads[row]) {
+        if (listing->journal->leads[row]) {
             json_t *result = mc_journal_read(listing->journal, row, error);
             ok = result && mc_result_columns_merge(&listing->columns, result, error);
             json_decref(result);

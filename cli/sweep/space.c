@@ -325,16 +325,23 @@ bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_varied_i
     return false;
 }
 
-bool mc_space_blame(const mc_space *space, size_t row, misscast_error *error)
+mc_row_name mc_space_name(const mc_space *space, size_t row, mc_inputs which)
 {
-    char place[sizeof error->message / 2] = "";
+    mc_row_name name = {""};
     mc_varied_input input;
     for (size_t i = 0; mc_space_input(space, row, i, &input); i++) {
-        const size_t used = strlen(place);
-        if (!input.of_design) {
-            snprintf(place + used, sizeof place - used, "%s%s=%s", used ? " " : "", input.name,
-                     input.value);
+        const size_t used = strlen(name.text);
+        if (which & (input.of_design ? MC_DESIGN_INPUTS : MC_LOAD_INPUTS)) {
+            snprintf(name.text + used, sizeof name.text - used, "%s%s=%s", used ? " " : "",
+                     input.name, input.value);
         }
     }
-    return *place && error->status != MISSCAST_CANCELLED && MC_AT(error, "with %s: ", place);
+    return name;
+}
+
+bool mc_space_blame(const mc_space *space, size_t row, mc_inputs which, misscast_error *error)
+{
+    const mc_row_name name = mc_space_name(space, row, which);
+    return name.text[0] && error->status != MISSCAST_CANCELLED &&
+           MC_AT(error, "with %s: ", name.text);
 }

@@ -82,7 +82,21 @@ typedef struct mc_varied_input {
 /* False past the last. The loads' come first. */
 bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_varied_input *input);
 
-/* Puts the inputs of the row's load in front of a message. Always false. */
-bool mc_space_blame(const mc_space *space, size_t row, misscast_error *error);
+/* Which of a row's varied inputs are meant. */
+typedef enum mc_inputs {
+    MC_LOAD_INPUTS = 1,
+    MC_DESIGN_INPUTS = 2,
+    MC_ALL_INPUTS = MC_LOAD_INPUTS | MC_DESIGN_INPUTS
+} mc_inputs;
+
+typedef struct mc_row_name {
+    char text[512];
+} mc_row_name;
+
+/* "N=100 L2.size=262144"; empty if none of those inputs varies. */
+mc_row_name mc_space_name(const mc_space *space, size_t row, mc_inputs which);
+
+/* Puts that name in front of a message. Always false. */
+bool mc_space_blame(const mc_space *space, size_t row, mc_inputs which, misscast_error *error);
 
 #endif

@@ -67,7 +67,8 @@ static bool survey_load(mc_survey *survey, size_t number, bool lasting, misscast
     ok = ok && mc_notes_take(&survey->notes, &load.notes, error);
     mc_space_load_close(&load);
     found->valid = ok;
-    return ok || mc_space_blame(survey->space, number * survey->space->design_count, error);
+    return ok || mc_space_blame(survey->space, number * survey->space->design_count, MC_LOAD_INPUTS,
+                                error);
 }
 
 static bool survey_design(mc_survey *survey, size_t number, misscast_error *error)
@@ -113,10 +114,10 @@ static void explain_cores(const mc_survey *survey, size_t row, misscast_error *e
     mc_design_close(&design);
 }
 
-static bool refuse(const misscast_error *first, bool others_are_valid, misscast_error *error)
+bool mc_refuse_row(misscast_error cause, bool others_may_run, misscast_error *error)
 {
-    return MC_REJECT(error, "%s%s", first->message,
-                     others_are_valid ? " (--skip-invalid leaves such runs out)" : "");
+    return MC_REJECT(error, "%s%s", cause.message,
+                     others_may_run ? " (--skip-invalid leaves such runs out)" : "");
 }
 
 static bool judge(mc_survey *survey, misscast_error *first, misscast_error *error)
@@ -133,25 +134,7 @@ static bool judge(mc_survey *survey, misscast_error *first, misscast_error *erro
     return invalid < survey->row_count && survey->space->options->skip_invalid
                ? mc_notes_add(&survey->notes, error, "left out %zu of %zu runs, such as this: %s",
                               invalid, survey->row_count, first->message)
-               : refuse(first, invalid < survey->row_count, error);
-}
-
-static bool find_leads(mc_survey *survey, misscast_error *error)
-{
-    const mc_space *space = survey->space;
-    const size_t machines = space->designs.axes->count;
-    const size_t kernels = space->loads.count > 0 ? space->loads.axes->count : 1;
-    bool *seen = calloc(kernels * machines, sizeof *seen);
-    survey->leads = calloc(survey->row_count, sizeof *survey->leads);
-    const bool ok = seen && survey->leads;
-    for (size_t row = 0; ok && row < survey->row_count; row++) {
-        bool *pair = &seen[row * kernels / survey->row_count * machines +
-                           row % space->design_count * machines / space->design_count];
-        survey->leads[row] = !*pair && mc_survey_has(survey, row);
-        *pair |= survey->leads[row];
-    }
-    free(seen);
-    return ok || MC_NO_MEMORY(error);
+               : mc_refuse_row(*first, invalid < survey->row_count, error);
 }
 
 bool mc_survey_take(mc_survey *survey, mc_space *space, const char *shard, bool lasting,
@@ -172,20 +155,20 @@ bool mc_survey_take(mc_survey *survey, mc_space *space, const char *shard, bool 
     }
     /* A bad design is refused before a program is started. */
     if (ok && first.status != MISSCAST_OK && !(any_design && space->options->skip_invalid)) {
-        return refuse(&first, any_design, error);
+        return mc_refuse_row(first, any_design, error);
     }
     ok = ok && mc_space_open_traces(space, error);
     for (size_t i = 0; ok && i < space->load_count; i++) {
         ok = tolerate(survey_load(survey, i, lasting, error), &first, error);
     }
-    return ok && judge(survey, &first, error) && find_leads(survey, error);
+    return ok && judge(survey, &first, error);
 }
 
 void mc_survey_free(mc_survey *survey)
 {
     free(survey->loads);
     free(survey->designs);
-    free(survey->leads);
+
     mc_notes_free(&survey->notes);
 }
 

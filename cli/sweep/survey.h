@@ -17,8 +17,6 @@ typedef struct mc_survey {
     mc_finding *loads;
     mc_finding *designs;
     size_t row_count; /* valid or not */
-    /* By row: the first of its kernel on its machine of -m. Others have no further columns. */
-    bool *leads;
     mc_notes notes;
     /* It has the rows numbered `shard` of `shards`. */
     uint32_t shard;
@@ -31,6 +29,9 @@ typedef struct mc_survey {
 bool mc_survey_take(mc_survey *survey, mc_space *space, const char *shard, bool lasting,
                     misscast_error *error);
 void mc_survey_free(mc_survey *survey);
+
+/* Fails with the cause, and says how to do just the other rows. */
+bool mc_refuse_row(misscast_error cause, bool others_may_run, misscast_error *error);
 
 /* Whether the row is valid, and in the shard. */
 bool mc_survey_has(const mc_survey *survey, size_t row);

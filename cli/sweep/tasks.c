@@ -47,7 +47,7 @@ static bool add_whole_loads(mc_tasks *tasks, const mc_journal *journal, misscast
     bool ok = true;
     for (uint32_t row = 0; ok && row < survey->row_count; row++) {
         rows[count] = row;
-        count += mc_survey_has(survey, row) && !mc_journal_has(journal, row);
+        count += mc_journal_awaits(journal, row);
         if (count == MC_LARGEST_TASK || (row + 1) % survey->space->design_count == 0) {
             ok = add_task(tasks, survey, rows, count, NULL, 0, error);
             count = 0;

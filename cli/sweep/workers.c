@@ -4,6 +4,7 @@
 
 #include "base/thread.h"
 #include "cli/report/json.h"
+#include "cli/sweep/journal.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -16,6 +17,10 @@ typedef struct worker {
     pthread_t thread;
     mc_task *task;
     mc_open_task open;
+    bool told[MC_LARGEST_TASK]; /* by place in the task */
+    /* The machines that are being simulated, and their places. */
+    const misscast_machine *machines[MC_LARGEST_TASK];
+    uint32_t places[MC_LARGEST_TASK];
     uint64_t records;
     _Atomic double progress;
     misscast_error report_error; /* why a report cancelled the task, if one did */
@@ -85,11 +90,12 @@ static char *result_of(const worker *self, const mc_design *design, const missca
 static bool report_row(void *context, size_t machine, const misscast_counts *counts)
 {
     worker *self = context;
-    char *result = result_of(self, &self->open.designs[machine], counts, &self->report_error);
-    const bool told =
-        result && tell(self, MC_TAG_ROW, self->task->rows[machine], result, &self->report_error);
+    const uint32_t place = self->places[machine];
+    char *result = result_of(self, &self->open.designs[place], counts, &self->report_error);
+    self->told[place] =
+        result && tell(self, MC_TAG_ROW, self->task->rows[place], result, &self->report_error);
     free(result);
-    return told;
+    return self->told[place];
 }
 
 static bool report_progress(void *context, double done, __attribute__((unused)) uint64_t records)
@@ -124,19 +130,54 @@ void mc_task_close(mc_open_task *open)
     mc_space_load_close(&open->load);
 }
 
-static bool simulate(worker *self, misscast_error *error)
+/* `error` says why the row cannot run. */
+static bool refuse(worker *self, uint32_t row, misscast_error *error)
 {
     const mc_space *space = self->all->space;
-    mc_open_task *open = &self->open;
+    mc_space_blame(space, row, MC_ALL_INPUTS, error);
+    if (!space->options->skip_invalid) {
+        return mc_refuse_row(*error, space->design_count > 1, error);
+    }
+    char text[sizeof MC_REFUSAL_MARK + sizeof error->message];
+    snprintf(text, sizeof text, MC_REFUSAL_MARK "%s", error->message);
+    return tell(self, MC_TAG_ROW, row, text, error);
+}
+
+/* A refusal does not say whose it is, so the machines that are left are halved until one is. */
+static bool simulate_places(worker *self, uint32_t first, uint32_t end, misscast_error *error)
+{
+    const mc_space *space = self->all->space;
+    size_t count = 0;
+    for (uint32_t place = first; place < end; place++) {
+        self->machines[count] = self->open.machines[place];
+        self->places[count] = place;
+        count += !self->told[place];
+    }
     misscast_run_options options = space->options->run.library;
     options.threads = self->task->threads;
     options.progress = (misscast_progress){report_progress, self};
-    const bool ok = mc_task_open(open, space, self->task, error) &&
-                    misscast_stream_seekable(open->load.workload.stream, &self->records) &&
-                    misscast_sweep(open->machines, open->count, open->load.workload.stream,
-                                   &options, (misscast_sweep_results){report_row, self}, error);
-    mc_task_close(open);
-    return ok || mc_space_blame(space, self->task->rows[0], error);
+    if (misscast_sweep(self->machines, count, self->open.load.workload.stream, &options,
+                       (misscast_sweep_results){report_row, self}, error)) {
+        return true;
+    }
+    if (error->status != MISSCAST_BAD_INPUT || count == 0 || self->all->stopping) {
+        return mc_space_blame(space, self->task->rows[0], MC_LOAD_INPUTS, error);
+    }
+    const uint32_t middle = self->places[count / 2];
+    return count == 1 ? refuse(self, self->task->rows[middle], error)
+                      : simulate_places(self, first, middle, error) &&
+                            simulate_places(self, middle, end, error);
+}
+
+static bool simulate(worker *self, misscast_error *error)
+{
+    const mc_space *space = self->all->space;
+    const bool ok = (mc_task_open(&self->open, space, self->task, error) ||
+                     mc_space_blame(space, self->task->rows[0], MC_LOAD_INPUTS, error)) &&
+                    misscast_stream_seekable(self->open.load.workload.stream, &self->records) &&
+                    simulate_places(self, 0, self->task->count, error);
+    mc_task_close(&self->open);
+    return ok;
 }
 
 static void *work(void *argument)

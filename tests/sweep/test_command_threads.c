@@ -306,6 +306,31 @@ TEST(no_file_of_the_user_is_harmed)
     close(held);
 }
 
+TEST(a_run_that_an_engine_or_a_trace_refuses_is_named_or_left_out)
+{
+#define MIXED(...)                                                                                 \
+    SWEEP("lu", "-DN=6,7", "--set=L1.size=512", "--set=L1.prefetch=miss,none,tagged",              \
+          "--set=L1.latency=1,2", "--engine=sets", "--format=csv", __VA_ARGS__)
+    assert_refused("with N=6 L1.prefetch=miss L1.latency=1: the sets engine", MIXED("--threads=1"));
+    const outcome result = command_run(MIXED("--skip-invalid", "--threads=3"));
+    ASSERT_CONTAINS(result.errors, "left out 8 of 12 runs");
+    ASSERT_CONTAINS(result.errors, "with N=6 L1.prefetch=miss L1.latency=1: ");
+    mc_dataset table = parsed(result.output);
+    assert_int_equal(table.row_count, 4);
+    assert_row_is(&table, 3,
+                  SIM_TEXT("lu", "-DN=7", "--set=L1.size=512", "--set=L1.prefetch=none",
+                           "--set=L1.latency=2", "--format=csv"));
+    mc_dataset_free(&table);
+    assert_refused("the sets engine", MIXED("--skip-invalid", "--timing=full"));
+
+    const char *trace = scratch_path("four.mct");
+    command_output(WORDS("gen", "triad", "-DN=64", "--cores=4", "-o", trace));
+    assert_refused("with machine.cores=2: ", SWEEP(trace, "--set=machine.cores=2,4"));
+    const json_t *kept = SWEEP_JSON(trace, "--set=machine.cores=2,4", "--skip-invalid");
+    assert_int_equal(json_array_size(json_object_get(kept, "rows")), 1);
+    assert_int_equal(count_of(item_of(kept, "rows", 0), "references"), 3 * 64);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -325,6 +350,7 @@ int main(void)
         cmocka_unit_test(invalid_combinations_are_named_or_left_out),
         cmocka_unit_test(bad_usage_is_refused_before_any_work),
         cmocka_unit_test(no_file_of_the_user_is_harmed),
+        cmocka_unit_test(a_run_that_an_engine_or_a_trace_refuses_is_named_or_left_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
