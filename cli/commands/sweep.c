@@ -73,7 +73,8 @@ static bool suits_a_curve(const char *option)
         "--curve",      "--line",  "--plot",    "--format", "--output",
         "--reads-only", "--skip",  "--warm-up", "--max",    "--ignore-sizes",
         "--threads",    "--turn",  "-D",        "-I",       "--cores",
-        "--function",   "--align", "--pad",     "--radix",  "--trace-format"};
+        "--function",   "--align", "--pad",     "--radix",  "--trace-format",
+        "--pad-rows",   "--move"};
     bool suits = false;
     for (size_t i = 0; i < MC_COUNT(suited); i++) {
         suits |= strcmp(option, suited[i]) == 0;
@@ -219,7 +220,8 @@ static bool report(session *s, misscast_error *error)
     bool ok =
         mc_dispatch(&s->journal, listing.file && !listing.ranks_rows ? &listing : NULL, error) &&
         mc_journal_note_refusals(&s->journal, &s->survey.notes, error) &&
-        (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, error)) && open_output(s, error);
+        (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, &s->survey.notes, error)) &&
+        open_output(s, error);
     listing.file = s->output.file;
     ok = ok && mc_listing_finish(&listing, settings->top ? settings->top : USUAL_TOP,
                                  &s->survey.notes, error);

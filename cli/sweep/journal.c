@@ -1,5 +1,6 @@
 #include "cli/sweep/journal.h"
 
+#include "base/text.h"
 #include "cli/sweep/spool.h"
 
 #include <errno.h>
@@ -42,7 +43,12 @@ static json_t *read_line(FILE *file, ssize_t *length)
     char *line = NULL;
     size_t capacity = 0;
     *length = getline(&line, &capacity, file);
-    json_t *entry = *length > 0 ? json_loadb(line, (size_t)*length, 0, NULL) : NULL;
+    /* An editor may have added a byte-order mark, and `cat` may have moved that to any line. */
+    size_t mark = 0;
+    json_t *entry =
+        *length > 0 && mc_encoding_of((const uint8_t *)line, (size_t)*length, &mark) == MC_UTF8
+            ? json_loadb(line + mark, (size_t)*length - mark, 0, NULL)
+            : NULL;
     free(line);
     return entry;
 }
@@ -51,9 +57,9 @@ static bool check_version(const mc_journal *journal, const json_t *header, missc
 {
     const json_t *version = json_object_get(header, VERSION_KEY);
     if (!json_is_integer(version)) {
-        return MC_REJECT(error,
-                         "%s: this is no sweep file; move it, or name another with --journal",
-                         journal->path);
+        return MC_REJECT(
+            error, "%s: this is no sweep file in UTF-8; move it, or name another with --journal",
+            journal->path);
     }
     return json_integer_value(version) == VERSION ||
            MC_REJECT(error, "%s: this sweep file has version %lld, and this misscast reads only %d",

@@ -1,7 +1,7 @@
 #include "cli/sweep/ranking.h"
 
-#include "base/integer.h"
 #include "base/suggest.h"
+#include "base/text.h"
 #include "cli/report/json.h"
 
 #include <math.h>
@@ -44,7 +44,8 @@ static bool find_figure(mc_ranking *ranking, const char *name, misscast_error *e
         }
         if (mc_result_column_is(at, name)) {
             ranking->figure = at;
-            return (strcmp(at->name, "hits") != 0 && strcmp(at->name, "useful_prefetches") != 0) ||
+            return (!mc_ends_with(at->name, "hits") &&
+                    strcmp(at->name, "useful_prefetches") != 0) ||
                    MC_REJECT(error,
                              "--rank: the least first would put the worst %s first; rank by misses",
                              at->name);
@@ -92,20 +93,23 @@ const mc_standing *mc_standing_of(const mc_ranking *ranking, size_t row)
     return &ranking->standings[standing_number(ranking, row)];
 }
 
-/* One figure stays as it is, and so exact. */
-static void add_row(mc_ranking *ranking, size_t row, const json_t *result)
+/* Whether the row has the figure. One figure stays as it is, and so exact. */
+static bool add_row(mc_ranking *ranking, size_t row, const json_t *result)
 {
     mc_standing *standing = &ranking->standings[standing_number(ranking, row)];
     const json_t *figure = mc_result_column_in(ranking->figure, result);
-    if (json_is_number(figure)) {
-        const double loads = (double)++standing->loads;
-        const double value = json_number_value(figure);
-        standing->score =
-            loads == 1 ? value : pow(standing->score, 1 - 1 / loads) * pow(value, 1 / loads);
-        standing->row = row;
-        standing->capacity = (uint64_t)json_integer_value(json_object_get(result, "capacity"));
-        standing->estimated |= json_is_false(json_object_get(result, "exact"));
+    standing->row = row;
+    standing->ran = true;
+    if (!json_is_number(figure)) {
+        return false;
     }
+    const double loads = (double)++standing->loads;
+    const double value = json_number_value(figure);
+    standing->score =
+        loads == 1 ? value : pow(standing->score, 1 - 1 / loads) * pow(value, 1 / loads);
+    standing->capacity = (uint64_t)json_integer_value(json_object_get(result, "capacity"));
+    standing->estimated |= json_is_false(json_object_get(result, "exact"));
+    return true;
 }
 
 static int compare_standings(const void *left, const void *right)
@@ -133,25 +137,55 @@ static void give_ranks(mc_ranking *ranking)
     }
 }
 
-bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, misscast_error *error)
+/* Means are alike only over the same loads: all those for which any design has the figure. */
+static bool add_rows(mc_ranking *ranking, mc_journal *journal, size_t *loads, misscast_error *error)
 {
-    const size_t rows = journal->survey->row_count;
-    size_t most_loads = 1;
-    for (size_t row = 0; row < rows; row++) {
-        json_t *result = mc_journal_has(journal, row) ? mc_journal_read(journal, row, error) : NULL;
-        if (!result && mc_journal_has(journal, row)) {
+    size_t latest = SIZE_MAX;
+    for (size_t row = 0; row < journal->survey->row_count; row++) {
+        if (!mc_journal_has(journal, row)) {
+            continue;
+        }
+        json_t *result = mc_journal_read(journal, row, error);
+        if (!result) {
             return false;
         }
-        add_row(ranking, row, result);
-        most_loads = mc_max(most_loads, mc_standing_of(ranking, row)->loads);
+        const size_t load =
+            ranking->inputs == MC_DESIGN_INPUTS ? row / ranking->space->design_count : 0;
+        if (add_row(ranking, row, result) && load != latest) {
+            latest = load;
+            ++*loads;
+        }
         json_decref(result);
     }
-    for (size_t i = 0; i <= standing_number(ranking, rows - 1); i++) {
-        ranking->order[ranking->count] = &ranking->standings[i];
-        ranking->count += ranking->standings[i].loads == most_loads;
+    return true;
+}
+
+bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, mc_notes *notes,
+                     misscast_error *error)
+{
+    size_t loads = 0;
+    if (!add_rows(ranking, journal, &loads, error)) {
+        return false;
+    }
+    size_t unranked = 0;
+    size_t example = 0;
+    for (size_t i = 0; i <= standing_number(ranking, journal->survey->row_count - 1); i++) {
+        mc_standing *standing = &ranking->standings[i];
+        if (loads > 0 && standing->loads == loads) {
+            ranking->order[ranking->count++] = standing;
+        } else if (standing->ran && unranked++ == 0) {
+            example = standing->row;
+        }
     }
     give_ranks(ranking);
-    return true;
+    const bool timed = strcmp(ranking->heading, "seconds") == 0;
+    return unranked == 0 || loads == 0 ||
+           mc_notes_add(
+               notes, error,
+               "the ranking leaves out %zu of %zu for want of %s in some run, such as %s%s",
+               unranked, unranked + ranking->count, ranking->heading,
+               mc_space_name(ranking->space, example, ranking->inputs).text,
+               timed ? "; seconds need a machine.clock" : "");
 }
 
 void mc_ranking_free(mc_ranking *ranking)

@@ -12,6 +12,7 @@ typedef struct mc_standing {
     double score; /* their geometric mean */
     uint64_t capacity;
     size_t rank; /* from 1, shared by equals; 0 if it lacks a figure that others have */
+    bool ran;
     bool pareto;
     bool estimated;
 } mc_standing;
@@ -31,8 +32,9 @@ typedef struct mc_ranking {
 bool mc_ranking_prepare(mc_ranking *ranking, const mc_survey *survey, const char *figure,
                         misscast_error *error);
 
-/* The journal has every row. */
-bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, misscast_error *error);
+/* The journal has every row. A note tells of what ran but cannot be ranked. */
+bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, mc_notes *notes,
+                     misscast_error *error);
 void mc_ranking_free(mc_ranking *ranking);
 
 const mc_standing *mc_standing_of(const mc_ranking *ranking, size_t row);

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "cli/cluster.h"
+#include "cli/sweep/clocks.h"
 #include "cli/sweep/spool.h"
 
 #include <inttypes.h>
@@ -62,16 +63,17 @@ static bool add_names(mc_grid *grid, const char *axis, const char *const *words,
 }
 
 /* As in `sim`, the last of two settings would count, and a list before it would vary nothing. */
-static bool add_settings(mc_grid *grid, const mc_words *settings,
-                         int (*compare)(const char *, const char *), misscast_error *error)
+static bool add_settings(mc_grid *grid, const mc_words *settings, bool of_machine,
+                         misscast_error *error)
 {
     for (size_t i = 0; i < settings->count; i++) {
-        if (!mc_grid_add(grid, settings->items[i], error)) {
+        if (!(of_machine ? mc_grid_add_key : mc_grid_add)(grid, settings->items[i], error)) {
             return false;
         }
         const mc_axis *added = &grid->axes[grid->count - 1];
         for (const mc_axis *axis = added - i; axis < added; axis++) {
-            if (compare(axis->name, added->name) == 0 && axis->count * added->count > 1) {
+            if ((of_machine ? strcasecmp : strcmp)(axis->name, added->name) == 0 &&
+                axis->count * added->count > 1) {
                 return MC_REJECT(error, "%s is given twice; put all its values in one list",
                                  added->name);
             }
@@ -134,7 +136,7 @@ static bool define_loads(mc_space *space, const mc_arguments *arguments, misscas
             return false;
         }
     }
-    return add_settings(grid, &options->defines, strcmp, error) &&
+    return add_settings(grid, &options->defines, false, error) &&
            add_numbers(grid, "align", options->align, 1, INT64_MAX, error) &&
            add_numbers(grid, "pad", options->pad, 0, INT64_MAX, error) &&
            add_numbers(grid, "cores", options->cores, 1, MISSCAST_MAX_CORES, error);
@@ -146,7 +148,7 @@ static bool define_designs(mc_space *space, misscast_error *error)
     const mc_words *names = &space->options->machines;
     if (!add_names(&space->designs, "machine", names->count ? names->items : host,
                    names->count ? names->count : 1, error) ||
-        !add_settings(&space->designs, &space->options->settings, strcasecmp, error)) {
+        !add_settings(&space->designs, &space->options->settings, true, error)) {
         return false;
     }
     space->bases = calloc(space->designs.axes->count, sizeof(misscast_machine *));

@@ -26,12 +26,24 @@ static void add_heading(mc_table *table, const mc_ranking *ranking)
     mc_cells(table, "Over the best\n");
 }
 
-static void add_standing(mc_table *table, const mc_ranking *ranking, const mc_standing *standing)
+/* The largest power of 1024 in which every capacity is whole, so that they compare at a glance. */
+static uint32_t capacity_power(const mc_ranking *ranking)
 {
+    uint64_t bits = UINT64_C(1) << 30;
+    for (size_t i = 0; i < ranking->count; i++) {
+        bits |= ranking->order[i]->capacity;
+    }
+    return mc_lowest_bit(bits) / 10;
+}
+
+static void add_standing(mc_table *table, const mc_ranking *ranking, const mc_standing *standing,
+                         uint32_t power)
+{
+    static const char *const units[] = {"", "K", "M", "G"};
     const double best = ranking->order[0]->score;
     mc_count_cell(table, standing->rank);
     add_inputs(table, ranking, standing);
-    mc_cell(table, "%s", mc_format_size(standing->capacity).text);
+    mc_cell(table, "%s%s", mc_grouped(standing->capacity >> 10 * power).text, units[power]);
     mc_cell(table, "%s", mc_rounded(standing->score, standing->estimated).text);
     if (best > 0 && standing->score > best) {
         mc_cell(table, "+%.2f%%", 100 * (standing->score / best - 1));
@@ -42,9 +54,10 @@ static void add_standing(mc_table *table, const mc_ranking *ranking, const mc_st
 bool mc_ranking_print(const mc_ranking *ranking, size_t top, FILE *file, misscast_error *error)
 {
     if (ranking->count == 0) {
-        fprintf(file, "\nNo run has %s, so none is ranked.\n", ranking->heading);
+        fprintf(file, "\nNo design has %s in every run, so none is ranked.\n", ranking->heading);
         return true;
     }
+    const uint32_t power = capacity_power(ranking);
     const size_t shown = mc_min(top, ranking->count);
     fprintf(file, "\nThe best %zu of %zu, by %s", shown, ranking->count, ranking->heading);
     if (ranking->order[0]->loads > 1) {
@@ -54,7 +67,7 @@ bool mc_ranking_print(const mc_ranking *ranking, size_t top, FILE *file, misscas
     mc_table table = {.align = "r"};
     add_heading(&table, ranking);
     for (size_t i = 0; i < shown; i++) {
-        add_standing(&table, ranking, ranking->order[i]);
+        add_standing(&table, ranking, ranking->order[i], power);
     }
     const bool printed = mc_table_print(&table, file, error);
     if (!printed || ranking->inputs != MC_DESIGN_INPUTS) {
@@ -66,7 +79,7 @@ bool mc_ranking_print(const mc_ranking *ranking, size_t top, FILE *file, misscas
     for (size_t end = ranking->count; end > 0; end = ranking->order[end - 1]->rank - 1) {
         const size_t first = ranking->order[end - 1]->rank - 1;
         for (size_t i = first; i < end && ranking->order[i]->pareto; i++) {
-            add_standing(&table, ranking, ranking->order[i]);
+            add_standing(&table, ranking, ranking->order[i], power);
         }
     }
     return mc_table_print(&table, file, error);

@@ -245,6 +245,10 @@ TEST(a_curve_has_a_row_for_each_capacity)
     const json_t *rows =
         command_json(WORDS("sweep", trace, "--curve", "--line=128", "--format=json"));
     assert_int_equal(count_of(item_of(rows, "rows", 0), "misses"), 3);
+    const char *kernel =
+        scratch_text("rows.c", "char a[2][8];\nfor (int i = 0; i < 2; i++) a[i][0] = 0;\n");
+    rows = command_json(WORDS("sweep", kernel, "--curve", "--pad-rows=a=56", "--format=json"));
+    assert_int_equal(count_of(item_of(rows, "rows", 0), "misses"), 2);
 }
 
 static void assert_draws(const char *part, const char *const *words)
@@ -331,6 +335,52 @@ TEST(a_run_that_an_engine_or_a_trace_refuses_is_named_or_left_out)
     assert_int_equal(count_of(item_of(kept, "rows", 0), "references"), 3 * 64);
 }
 
+TEST(what_cannot_be_ranked_is_told)
+{
+    const json_t *result = command_json(WORDS("sweep", "lu", "-DN=6", "-m", "zen3", "-m",
+                                              small_machine(), "--rank=seconds", "--format=json"));
+    assert_int_equal(json_array_size(json_object_get(result, "ranking")), 1);
+    ASSERT_CONTAINS(json_string_value(item_of(result, "notes", 0)),
+                    "leaves out 1 of 2 for want of seconds");
+    ASSERT_CONTAINS(json_string_value(item_of(result, "notes", 0)), "small.ini");
+    assert_refused("least first", SWEEP("lu", "--rank=L1.buffer_hits"));
+}
+
+TEST(capacities_share_one_unit)
+{
+    const char *text =
+        command_output(SWEEP("lu", "-DN=6", "--set=L1.size=512", "--set=L2.size=4K,2047K"));
+    ASSERT_CONTAINS(text, " 5K ");
+    ASSERT_CONTAINS(text, " 2,048K ");
+}
+
+TEST(clocks_may_be_a_range)
+{
+    assert_string_equal(
+        SWEEP_CSV("lu", "-DN=6", "--set=machine.clock=500MHz:2GHz:0.75GHz,3GHz:7GHz:x2"),
+        SWEEP_CSV("lu", "-DN=6", "--set=machine.clock=500MHz,1.25GHz,2GHz,3GHz,6GHz"));
+    assert_refused("1GHz:3GHz:500MHz", SWEEP("lu", "--set=machine.clock=1GHz:3GHz"));
+    assert_refused("with its unit", SWEEP("lu", "--set=machine.clock=1:3:1"));
+}
+
+TEST(a_sweep_file_may_pass_through_an_editor)
+{
+    const char *journal = scratch_path("edited.sweep");
+    const char *expected = SWEEP_CSV("lu", "-DN=4,5", "--journal", journal);
+    char *text = read_file(journal, NULL);
+    FILE *file = fopen(journal, "w");
+    REQUIRE(file, "cannot write %s", journal);
+    for (char *line = strtok(text, "\n"); line; line = strtok(NULL, "\n")) {
+        fprintf(file, "\xef\xbb\xbf%s\r\n", line);
+    }
+    fclose(file);
+    free(text);
+    const outcome result =
+        command_run(SWEEP("lu", "-DN=4,5", "--journal", journal, "--format=csv"));
+    ASSERT_CONTAINS(result.errors, "2 of the 2 rows were taken");
+    assert_string_equal(result.output, expected);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -351,6 +401,10 @@ int main(void)
         cmocka_unit_test(bad_usage_is_refused_before_any_work),
         cmocka_unit_test(no_file_of_the_user_is_harmed),
         cmocka_unit_test(a_run_that_an_engine_or_a_trace_refuses_is_named_or_left_out),
+        cmocka_unit_test(what_cannot_be_ranked_is_told),
+        cmocka_unit_test(capacities_share_one_unit),
+        cmocka_unit_test(clocks_may_be_a_range),
+        cmocka_unit_test(a_sweep_file_may_pass_through_an_editor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
