@@ -2,6 +2,17 @@
 
 #include <inttypes.h>
 
+/* Advice to change a key means --set anywhere else. Always false. */
+static bool blame(const mc_baseline *baseline, misscast_error *error)
+{
+    const misscast_error cause = *error;
+    return cause.status == MISSCAST_BAD_INPUT &&
+           MC_REJECT(error,
+                     "--baseline: %s (--set does not reach the baseline; save a changed one with "
+                     "'misscast machine %s --set ... -o FILE')",
+                     cause.message, baseline->name);
+}
+
 bool mc_baseline_open(mc_baseline *baseline, const char *name, const mc_machine_options *options,
                       const mc_workload *workload, misscast_timing timing, mc_notes *notes,
                       misscast_error *error)
@@ -16,13 +27,17 @@ bool mc_baseline_open(mc_baseline *baseline, const char *name, const mc_machine_
     }
     const mc_machine_options unchanged = {.name = name, .host = options->host};
     baseline->machine = mc_open_machine(&unchanged, notes, error);
-    const misscast_machine_info *info =
-        baseline->machine ? misscast_machine_describe(baseline->machine) : NULL;
-    return info && (workload->cores <= info->cores ||
-                    MC_REJECT(error,
-                              "%s: the run needs %" PRIu32 " cores, and this baseline has %" PRIu32
-                              "; raise machine.cores in its file",
-                              info->name, workload->cores, info->cores));
+    baseline->name = name;
+    if (!baseline->machine) {
+        return false;
+    }
+    const uint32_t cores = misscast_machine_describe(baseline->machine)->cores;
+    return workload->cores <= cores ||
+           MC_REJECT(error,
+                     "the run needs %" PRIu32 " cores, and this baseline has %" PRIu32
+                     "; raise machine.cores",
+                     workload->cores, cores) ||
+           blame(baseline, error);
 }
 
 static bool add_setting(mc_notes *settings, const char *section, const char *key, uint32_t cycles,
@@ -61,8 +76,8 @@ static misscast_machine *flattened(const misscast_machine *machine, misscast_err
     return flat;
 }
 
-static bool run_once(const misscast_machine *machine, mc_workload workload,
-                     const mc_workload_options *workload_options,
+static bool run_once(const mc_baseline *baseline, const misscast_machine *machine,
+                     mc_workload workload, const mc_workload_options *workload_options,
                      const misscast_run_options *options, uint64_t *cycles, uint64_t *bounds,
                      misscast_error *error)
 {
@@ -74,7 +89,7 @@ static bool run_once(const misscast_machine *machine, mc_workload workload,
             ? misscast_simulate(machine, workload.stream, options, error)
             : NULL;
     const bool done =
-        counts &&
+        (counts || blame(baseline, error)) &&
         (misscast_counts_has(counts, MISSCAST_CYCLES) ||
          MC_REJECT(error, "--baseline compares cycles, which this compacted trace cannot give"));
     *cycles = done ? misscast_count(counts, MISSCAST_ALL_CORES, MISSCAST_CYCLES) : 0;
@@ -96,16 +111,17 @@ bool mc_baseline_run(mc_baseline *baseline, const mc_workload *workload,
     misscast_run_options whole = *options;
     baseline->estimated = whole.estimate.wanted;
     whole.intervals = (misscast_intervals){0};
-    if (!run_once(baseline->machine, *workload, workload_options, &whole, &baseline->cycles,
-                  baseline->bounds, error)) {
+    if (!run_once(baseline, baseline->machine, *workload, workload_options, &whole,
+                  &baseline->cycles, baseline->bounds, error)) {
         return false;
     }
     const bool adjusted = whole.timing == MISSCAST_TIMING_ADJUSTED;
     misscast_machine *flat = adjusted ? flattened(baseline->machine, error) : NULL;
     whole.timing = adjusted ? whole.timing : MISSCAST_TIMING_PERFECT;
-    const bool done = (flat || !adjusted) &&
-                      run_once(flat ? flat : baseline->machine, *workload, workload_options, &whole,
-                               &baseline->perfect_cycles, baseline->perfect_bounds, error);
+    const bool done =
+        (flat || !adjusted) &&
+        run_once(baseline, flat ? flat : baseline->machine, *workload, workload_options, &whole,
+                 &baseline->perfect_cycles, baseline->perfect_bounds, error);
     misscast_machine_free(flat);
     return done;
 }

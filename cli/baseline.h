@@ -8,6 +8,7 @@
 #include "cli/workload.h"
 
 typedef struct mc_baseline {
+    const char *name; /* as it was given */
     misscast_machine *machine;
     uint64_t cycles;
     uint64_t perfect_cycles;
@@ -22,7 +23,8 @@ bool mc_baseline_open(mc_baseline *baseline, const char *name, const mc_machine_
                       const mc_workload *workload, misscast_timing timing, mc_notes *notes,
                       misscast_error *error);
 
-/* `workload` has been identified, and is opened anew for each run. */
+/* `workload` is opened anew for each run. It has run on the main machine, so a refusal is blamed on
+ * the baseline. */
 bool mc_baseline_run(mc_baseline *baseline, const mc_workload *workload,
                      const mc_workload_options *workload_options,
                      const misscast_run_options *options, misscast_error *error);

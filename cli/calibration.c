@@ -12,7 +12,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <strings.h>
 
 #define AT(member) .offset = offsetof(mc_calibration_options, member)
 
@@ -164,7 +163,7 @@ static misscast_calibration *measure(const mc_calibration_options *options,
 static bool check_request(const mc_calibration_options *options, const mc_machine_options *machine,
                           misscast_error *error)
 {
-    if (machine->name && strcasecmp(machine->name, "host") != 0) {
+    if (!mc_names_the_host(machine)) {
         return MC_REJECT(error, "--calibrate: only host can be measured, not '%s'", machine->name);
     }
     if (options->with_tlb || machine->settings.count == 0) {

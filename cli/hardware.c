@@ -3,6 +3,7 @@
 #include "base/array.h"
 
 #include <inttypes.h>
+#include <strings.h>
 
 static const mc_option name_options[] = {
     {"--machine", "MACHINE", "a preset, a machine file, hwloc XML, or host (host)", MC_OPTION_TEXT,
@@ -20,6 +21,11 @@ static const mc_option other_options[] = {
 
 const mc_option_group mc_machine_name_group = {"Machine", name_options, MC_COUNT(name_options)};
 const mc_option_group mc_machine_group = {"Machine", other_options, MC_COUNT(other_options)};
+
+bool mc_names_the_host(const mc_machine_options *options)
+{
+    return !options->name || strcasecmp(options->name, "host") == 0;
+}
 
 bool mc_take_machine_notes(mc_notes *notes, const misscast_machine *machine, misscast_error *error)
 {

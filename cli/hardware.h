@@ -17,6 +17,8 @@ typedef struct mc_machine_options {
 extern const mc_option_group mc_machine_name_group;
 extern const mc_option_group mc_machine_group;
 
+bool mc_names_the_host(const mc_machine_options *options);
+
 /* The machine with its settings applied. Its warnings are added to `notes`. */
 misscast_machine *mc_open_machine(const mc_machine_options *options, mc_notes *notes,
                                   misscast_error *error);

@@ -52,7 +52,7 @@ void mc_print_help(const mc_command *command)
             printf("\n%s:\n", group->title);
         }
         for (size_t j = 0; j < group->count; j++) {
-            if (!is_replaced(command, i, &group->options[j])) {
+            if (group->options[j].help && !is_replaced(command, i, &group->options[j])) {
                 print_option(&group->options[j]);
             }
         }

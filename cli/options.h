@@ -28,7 +28,7 @@ typedef enum mc_option_kind {
 typedef struct mc_option {
     const char *name;  /* "--cores", or "-D" */
     const char *value; /* its name in the help; NULL for a flag */
-    const char *help;
+    const char *help;  /* NULL keeps the option out of the help */
     mc_option_kind kind;
     size_t offset;     /* in the group's structure */
     const char *alias; /* a short name beside a long one */

@@ -82,6 +82,9 @@ static const mc_option own_options[] = {
      .offset = offsetof(compact_settings, block), .least = 2},
     {"--window", "W", "filtered references in that window (128)", MC_OPTION_NUMBER,
      .offset = offsetof(compact_settings, library.window), .least = 1, .most = MISSCAST_MAX_WINDOW},
+    /* Known only so that more than one is refused with the reason. */
+    {"--cores", "P", NULL, MC_OPTION_NUMBER, .offset = offsetof(compact_settings, workload.cores),
+     .least = 1, .most = MISSCAST_MAX_CORES},
 };
 
 static const mc_option_group own_group = {"Compaction", own_options, MC_COUNT(own_options)};

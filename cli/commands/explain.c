@@ -45,6 +45,14 @@ static const mc_option remedy_list[] = {
      .offset = offsetof(remedy_options, tiles)},
 };
 
+/* The explanation itself follows every reference in order, so these replace those of the run. */
+static const mc_option engine_list[] = {
+    {"--engine", MC_ENGINE_NAMES, "how to simulate the remedies; never changes a count",
+     MC_OPTION_CHOICE, .offset = offsetof(mc_run_options, library.engine)},
+    {"--device", "DEVICE", "for --engine opencl", MC_OPTION_TEXT,
+     .offset = offsetof(mc_run_options, library.device)},
+};
+
 static const mc_option report_list[] = {
     {"--top", "COUNT", "show this many references (12; on the page, 100)", MC_OPTION_NUMBER,
      .offset = offsetof(explain_settings, top), .least = 1, .most = UINT32_MAX},
@@ -63,6 +71,7 @@ static const mc_option form_list[] = {
 };
 
 static const mc_option_group remedy_group = {"Remedies", remedy_list, MC_COUNT(remedy_list)};
+static const mc_option_group engine_group = {"Remedies", engine_list, MC_COUNT(engine_list)};
 static const mc_option_group report_group = {"Output", report_list, MC_COUNT(report_list)};
 static const mc_option_group form_group = {"Output", form_list, MC_COUNT(form_list)};
 
@@ -73,11 +82,24 @@ static mc_format format_of(const mc_output_options *output)
     return page ? MC_FORMAT_HTML : mc_output_format(output);
 }
 
+static bool wants_remedies(const session *s)
+{
+    const mc_data_table table = s->settings->table;
+    const bool shown = table == MC_USUAL_TABLES ? s->format != MC_FORMAT_CSV
+                                                : table == MC_TOTALS || table == MC_REMEDIES;
+    return s->workload.kind == MC_WORKLOAD_KERNEL && !s->settings->steps &&
+           !s->settings->remedies.skipped && shown;
+}
+
 static bool check_options(const session *s, const mc_arguments *arguments, misscast_error *error)
 {
     const explain_settings *settings = s->settings;
     const bool for_programs = s->format == MC_FORMAT_JSON || s->format == MC_FORMAT_CSV;
     const char *path = settings->output.path ? settings->output.path : "-";
+    if (!wants_remedies(s) &&
+        !mc_refuse_group(arguments, &engine_group, "an explanation without remedies", error)) {
+        return false;
+    }
     if (settings->steps) {
         return mc_refuse_group(arguments, &remedy_group, "--steps", error) &&
                mc_refuse_group(arguments, &report_group, "--steps", error) &&
@@ -144,14 +166,6 @@ static bool write_diagnosis(const session *s, const mc_diagnosis *diagnosis, mis
     }
 }
 
-static bool wants_remedies(const session *s)
-{
-    const mc_data_table table = s->settings->table;
-    const bool shown = table == MC_USUAL_TABLES ? s->format != MC_FORMAT_CSV
-                                                : table == MC_TOTALS || table == MC_REMEDIES;
-    return s->workload.kernel && !s->settings->remedies.skipped && shown;
-}
-
 static bool explain(session *s, const mc_simulation *run, misscast_error *error)
 {
     const explain_settings *settings = s->settings;
@@ -206,9 +220,10 @@ static const mc_option_use uses[] = {
     {&mc_kernel_group, offsetof(explain_settings, workload)},
     {&mc_turn_group, offsetof(explain_settings, workload)},
     {&mc_trace_group, offsetof(explain_settings, workload)},
+    {&remedy_group, offsetof(explain_settings, remedies)},
+    {&engine_group, offsetof(explain_settings, run)},
     {&mc_window_group, offsetof(explain_settings, run)},
     {&mc_run_group, offsetof(explain_settings, run)},
-    {&remedy_group, offsetof(explain_settings, remedies)},
     {&report_group, 0},
     {&form_group, 0},
     {&mc_output_group, offsetof(explain_settings, output)},

@@ -124,10 +124,9 @@ static bool choose_source(session *s, const mc_arguments *arguments, misscast_er
         return MC_REJECT(error, "infer: name the evidence: --level L1, --oracle 'COMMAND', or "
                                 "KERNEL --measured FILE");
     }
-    const char *machine = settings->evidence.machine.name;
-    s->source = settings->oracle                          ? MC_SOURCE_ORACLE
-                : machine && strcmp(machine, "host") != 0 ? MC_SOURCE_SIMULATED
-                                                          : MC_SOURCE_HOST;
+    s->source = settings->oracle                                 ? MC_SOURCE_ORACLE
+                : mc_names_the_host(&settings->evidence.machine) ? MC_SOURCE_HOST
+                                                                 : MC_SOURCE_SIMULATED;
     return s->source != MC_SOURCE_HOST || !settings->evidence.measure.library.caches ||
            MC_REJECT(error, "--caches: this option applies only to measured curves");
 }

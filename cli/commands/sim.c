@@ -60,16 +60,16 @@ static bool simulate(session *s, const sim_settings *settings, misscast_error *e
     const bool leads = mc_cluster()->rank == 0;
     misscast_cluster_result result = {0};
     const bool simulated =
-        (!run.baseline || !leads ||
-         mc_baseline_run(&s->baseline, &s->workload, &settings->workload, &options, error)) &&
         misscast_cluster_simulate(mc_cluster(), s->machine, s->workload.stream, &options, &result,
-                                  error);
+                                  error) &&
+        (!run.baseline || !leads ||
+         mc_baseline_run(&s->baseline, &s->workload, &settings->workload, &options, error));
     misscast_counts *counts = result.counts;
     mc_meter_erase(&s->meter);
     if (s->interval_error.status != MISSCAST_OK) {
         *error = s->interval_error;
     }
-    const bool done = counts && mc_check_interrupt(error) &&
+    const bool done = simulated && counts && mc_check_interrupt(error) &&
                       mc_take_stream_notes(&s->notes, s->workload.stream, error) &&
                       mc_report_totals(&s->report, counts, &s->notes, error);
     misscast_counts_free(counts);

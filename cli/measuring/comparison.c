@@ -73,8 +73,9 @@ static mc_number_text error_text(const misscast_match *match)
 {
     mc_number_text result = {"-"};
     if (isfinite(match->error)) {
-        snprintf(result.text, sizeof result.text, match->unlike ? "(%+.2f%%)" : "%+.2f%%",
-                 100 * match->error);
+        snprintf(result.text, sizeof result.text,
+                 match->error < 1e12 ? "%s%+.2f%%%s" : "%s%+.2e%%%s", match->unlike ? "(" : "",
+                 100 * match->error, match->unlike ? ")" : "");
     }
     return result;
 }

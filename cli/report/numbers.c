@@ -32,7 +32,7 @@ mc_number_text mc_percent(mc_value ratio)
         return (mc_number_text){">99.99%"};
     }
     mc_number_text result;
-    snprintf(result.text, sizeof result.text, "%.2f%%", percent);
+    snprintf(result.text, sizeof result.text, percent < 1e14 ? "%.2f%%" : "%.2e%%", percent);
     return result;
 }
 

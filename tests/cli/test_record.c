@@ -29,6 +29,7 @@ TEST(rounding_hides_neither_a_miss_nor_a_hit)
     assert_string_equal(mc_percent(mc_ratio(1, 1e9)).text, "<0.01%");
     assert_string_equal(mc_percent(mc_ratio(1e9 - 1, 1e9)).text, ">99.99%");
     assert_string_equal(mc_percent(mc_ratio(0, 0)).text, "-");
+    assert_string_equal(mc_percent(mc_real(1e40)).text, "1.00e+42%");
 }
 
 TEST(only_valid_utf8_passes)

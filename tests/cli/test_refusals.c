@@ -54,6 +54,11 @@ TEST(options_that_do_not_apply_are_not_ignored)
     REFUSED("--radix: this option does not apply to a kernel", "sim", "triad", "--radix=10");
     REFUSED("--pad: this option does not apply to a program", "sim", "--pad=8", "--", "true");
     REFUSED("--set: this option does not apply to the list", "machine", "--set", "L1.ways=2");
+    REFUSED("--engine: this option does not apply", "explain", trace, "--engine=time");
+    REFUSED("--device: this option does not apply", "explain", "lu", "--no-remedies", "--device=0");
+    REFUSED("--ways: this option does not apply to this machine", "infer", "-m", "HOST",
+            "--level=L1", "--ways=2");
+    assert_null(strstr(command_output(WORDS("compact", "--help")), "--cores"));
 }
 
 TEST(bad_files_and_parameters_are_placed)
@@ -91,6 +96,34 @@ TEST(an_input_is_never_overwritten)
     ASSERT_CONTAINS(piped.errors, "is an input");
 }
 
+TEST(a_baseline_is_beyond_the_reach_of_set)
+{
+    const char *trace = scratch_path("four.mct");
+    command_output(WORDS("gen", "triad", "-DN=64", "--cores=4", "-o", trace));
+    REFUSED("--set does not reach", "sim", trace, "-m", "zen3", "--baseline", small_machine());
+    REFUSED("--set does not reach", "sim", "triad", "--cores=4", "-m", "zen3", "--baseline",
+            small_machine());
+    const char *bad = scratch_text("late.din", "0 10\n0 zz\n");
+    assert_null(
+        strstr(command_run(WORDS("sim", bad, "-m", "zen3", "--baseline=zen3")).errors, "baseline"));
+}
+
+TEST(two_outputs_never_share_a_file)
+{
+    const char *path = scratch_path("both.svg");
+    const char *respelt = scratch_path("./both.svg");
+    REFUSED("two outputs", "sweep", "lu", "--plot", path, "--plot-front", respelt);
+    REFUSED("two outputs", "machine", "--calibrate", "--plot", path, "-o", respelt);
+    REFUSED("goes there", "compare", "lu", "--plot", path, "-o", respelt);
+    REFUSED("goes there", "explain", "lu", "--format=text", "--plot", path, "-o", respelt);
+}
+
+TEST(a_measurement_beyond_any_counter_is_refused)
+{
+    REFUSED("over 2^64", "compare", "triad", "-m", "zen3", "--measured",
+            scratch_text("huge.csv", "N,cycles\n8,1e308\n"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -100,6 +133,9 @@ int main(void)
         cmocka_unit_test(options_that_do_not_apply_are_not_ignored),
         cmocka_unit_test(bad_files_and_parameters_are_placed),
         cmocka_unit_test(an_input_is_never_overwritten),
+        cmocka_unit_test(a_baseline_is_beyond_the_reach_of_set),
+        cmocka_unit_test(two_outputs_never_share_a_file),
+        cmocka_unit_test(a_measurement_beyond_any_counter_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
