@@ -1,7 +1,9 @@
 /* misscast plot: a table's rows as a picture. */
 #include "base/array.h"
 #include "base/text.h"
+#include "cli/message.h"
 #include "cli/output.h"
+#include "cli/plot/edits.h"
 #include "cli/plot/rows.h"
 
 typedef struct plot_settings {
@@ -57,13 +59,20 @@ static bool run_plot(const void *given, const mc_arguments *arguments, misscast_
     const mc_plot_request request = request_of(settings);
     const char *input = NULL;
     mc_dataset table = {0};
+    mc_dataset figures;
+    mc_notes notes = {0};
     mc_output output;
     const bool done =
         mc_optional_operand(arguments, &input, error) && check_usage(settings, input, error) &&
         mc_protect_input(&settings->output, input, error) &&
         mc_dataset_load(&table, input, NULL, error) &&
+        mc_see_through_edits(&figures, &table, &notes, error) &&
         mc_output_open(&output, settings->output.path, error) &&
-        mc_finish_output(&output, mc_plot_rows(output.file, &table, &request, error), error);
+        mc_finish_output(&output, mc_plot_rows(output.file, &figures, &request, error), error);
+    if (done) {
+        mc_print_notes(&notes);
+    }
+    mc_notes_free(&notes);
     mc_dataset_free(&table);
     return done;
 }

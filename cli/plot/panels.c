@@ -108,12 +108,18 @@ static void add_our_figures(mc_plot_choice *choice)
     }
     for (size_t i = 0; i < table->column_count && choice->panel_count < MC_MOST_PANELS; i++) {
         const char *name = table->columns[i].name;
-        if (!mc_ends_with(name, ".misses")) {
+        if (!mc_ends_with(name, ".misses") && !mc_ends_with(name, ".miss_ratio")) {
             continue;
         }
+        const int level = (int)(strrchr(name, '.') - name);
+        char misses[MC_LABEL_SIZE];
         char ratio[MC_LABEL_SIZE];
-        snprintf(ratio, sizeof ratio, "%.*s.miss_ratio", (int)(strrchr(name, '.') - name), name);
-        if (add_figure(choice, ratio) || add_figure(choice, name)) {
+        snprintf(misses, sizeof misses, "%.*s.misses", level, name);
+        snprintf(ratio, sizeof ratio, "%.*s.miss_ratio", level, name);
+        /* A level that has both columns gets one panel, at its misses. */
+        const size_t counted = mc_dataset_find(table, misses);
+        if ((counted == i || (counted == MC_NO_COLUMN && !mc_choice_uses(choice, i))) &&
+            (add_figure(choice, ratio) || add_figure(choice, name))) {
             keep_if_filled(choice);
         }
     }

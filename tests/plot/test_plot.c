@@ -100,6 +100,23 @@ TEST(mistakes_are_explained_and_spare_the_earlier_picture)
     free(kept);
 }
 
+TEST(edits_by_hand_never_change_the_plot_in_silence)
+{
+    const char *plain = picture(PLOT("kind,N,time\na,1,5\na,2,7\n", "-"));
+    assert_string_equal(command_run(PLOT("kind,N,time\na,1,5\na,2,7\n", "-")).errors, "");
+    const outcome units = command_run(PLOT("kind,N,time\n,rows,s\na,1,5\na,2,7\n", "-"));
+    assert_string_equal(units.output, plain);
+    ASSERT_CONTAINS(units.errors, "t.csv:2: this row has no numbers");
+    ASSERT_CONTAINS(command_run(PLOT("N,time\nrows,s\n1,5\n2,7\n", "-")).errors, "t.csv:2: ");
+    ASSERT_CONTAINS(command_run(PLOT("schema,N,refs\n1,1,5\n1,2,7\n", "-")).errors,
+                    "no column 'references'");
+    ASSERT_CONTAINS(
+        picture(
+            PLOT("N,references,memory_cycles,L1 misses,L1.miss_ratio\n1,4,9,2,0.5\n2,8,20,2,0.25\n",
+                 "-")),
+        "L1 miss ratio");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -109,6 +126,7 @@ int main(void)
         cmocka_unit_test(options_override_the_choices),
         cmocka_unit_test(estimates_are_marked),
         cmocka_unit_test(mistakes_are_explained_and_spare_the_earlier_picture),
+        cmocka_unit_test(edits_by_hand_never_change_the_plot_in_silence),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
