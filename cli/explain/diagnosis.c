@@ -2,7 +2,7 @@
 #include "cli/explain/report.h"
 
 #include "base/buffer.h"
-#include "cli/report/table.h"
+#include "cli/report/numbers.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,7 +2,6 @@
 
 #include "base/array.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static const mc_option path_options[] = {

@@ -3,7 +3,6 @@
 
 #include "base/integer.h"
 #include "cli/escape.h"
-#include "cli/report/table.h"
 
 #include <string.h>
 

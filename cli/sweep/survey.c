@@ -3,7 +3,6 @@
 #include "misscast/misscast.h"
 
 #include "base/digest.h"
-#include "base/integer.h"
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 
