@@ -25,8 +25,8 @@ static const mc_option options[] = {
      .offset = offsetof(mc_run_options, library.estimate.seed)},
     {"--threads", "T", "host threads at most (all); never changes a count", MC_OPTION_NUMBER,
      .offset = offsetof(mc_run_options, library.threads), .least = 1, .most = MOST_THREADS},
-    {"--engine", "auto|serial|time|sets|opencl", "how to simulate; never changes a count",
-     MC_OPTION_CHOICE, .offset = offsetof(mc_run_options, library.engine)},
+    {"--engine", MC_ENGINE_NAMES, "how to simulate; never changes a count", MC_OPTION_CHOICE,
+     .offset = offsetof(mc_run_options, library.engine)},
     {"--device", "DEVICE", "for --engine opencl: a number or a name from 'misscast devices'",
      MC_OPTION_TEXT, .offset = offsetof(mc_run_options, library.device)},
     {"--simd", "auto|portable", "the code that searches caches; never changes a count",
@@ -34,3 +34,14 @@ static const mc_option options[] = {
 };
 
 const mc_option_group mc_run_group = {"Run", options, MC_COUNT(options)};
+
+static const mc_option window_options[] = {
+    {"--skip", "COUNT", "pass over this many references first, as in 1e6 or 10M", MC_OPTION_COUNT,
+     .offset = offsetof(mc_run_options, library.skip)},
+    {"--warm-up", "COUNT", "then simulate this many without counting", MC_OPTION_COUNT,
+     .offset = offsetof(mc_run_options, library.warm_up)},
+    {"--max", "COUNT", "then count at most this many (all)", MC_OPTION_COUNT,
+     .offset = offsetof(mc_run_options, library.limit), .least = 1},
+};
+
+const mc_option_group mc_window_group = {"Run", window_options, MC_COUNT(window_options)};

@@ -5,9 +5,6 @@
 #include "cli/interrupt.h"
 #include "cli/message.h"
 #include "cli/progress.h"
-#include "cli/window.h"
-
-#include <string.h>
 
 enum {
     TOP_IN_TEXT = 12,
@@ -48,6 +45,14 @@ static const mc_option remedy_list[] = {
      .offset = offsetof(remedy_options, tiles)},
 };
 
+/* The explanation itself follows every reference in order, so these replace those of the run. */
+static const mc_option engine_list[] = {
+    {"--engine", MC_ENGINE_NAMES, "how to simulate the remedies; never changes a count",
+     MC_OPTION_CHOICE, .offset = offsetof(mc_run_options, library.engine)},
+    {"--device", "DEVICE", "for --engine opencl", MC_OPTION_TEXT,
+     .offset = offsetof(mc_run_options, library.device)},
+};
+
 static const mc_option report_list[] = {
     {"--top", "COUNT", "show this many references (12; on the page, 100)", MC_OPTION_NUMBER,
      .offset = offsetof(explain_settings, top), .least = 1, .most = UINT32_MAX},
@@ -66,6 +71,7 @@ static const mc_option form_list[] = {
 };
 
 static const mc_option_group remedy_group = {"Remedies", remedy_list, MC_COUNT(remedy_list)};
+static const mc_option_group engine_group = {"Remedies", engine_list, MC_COUNT(engine_list)};
 static const mc_option_group report_group = {"Output", report_list, MC_COUNT(report_list)};
 static const mc_option_group form_group = {"Output", form_list, MC_COUNT(form_list)};
 
@@ -76,11 +82,24 @@ static mc_format format_of(const mc_output_options *output)
     return page ? MC_FORMAT_HTML : mc_output_format(output);
 }
 
+static bool wants_remedies(const session *s)
+{
+    const mc_data_table table = s->settings->table;
+    const bool shown = table == MC_USUAL_TABLES ? s->format != MC_FORMAT_CSV
+                                                : table == MC_TOTALS || table == MC_REMEDIES;
+    return s->workload.kind == MC_WORKLOAD_KERNEL && !s->settings->steps &&
+           !s->settings->remedies.skipped && shown;
+}
+
 static bool check_options(const session *s, const mc_arguments *arguments, misscast_error *error)
 {
     const explain_settings *settings = s->settings;
     const bool for_programs = s->format == MC_FORMAT_JSON || s->format == MC_FORMAT_CSV;
     const char *path = settings->output.path ? settings->output.path : "-";
+    if (!wants_remedies(s) &&
+        !mc_refuse_group(arguments, &engine_group, "an explanation without remedies", error)) {
+        return false;
+    }
     if (settings->steps) {
         return mc_refuse_group(arguments, &remedy_group, "--steps", error) &&
                mc_refuse_group(arguments, &report_group, "--steps", error) &&
@@ -96,11 +115,9 @@ static bool check_options(const session *s, const mc_arguments *arguments, missc
     if (settings->output.format == MC_FORMAT_BY_ENDING && mc_ends_with(path, ".svg")) {
         return MC_REJECT(error, "-o %s: for a picture, use --plot", path);
     }
-    if (settings->plot && strcmp(settings->plot, path) == 0) {
-        return MC_REJECT(error, "--plot %s: the report goes there; choose another name", path);
-    }
-    return s->workload.kind == MC_WORKLOAD_KERNEL || settings->remedies.tiles.count == 0 ||
-           MC_REJECT(error, "--tile: this applies only to a kernel");
+    return mc_check_plot(settings->plot, &settings->output, error) &&
+           (s->workload.kind == MC_WORKLOAD_KERNEL || settings->remedies.tiles.count == 0 ||
+            MC_REJECT(error, "--tile: this applies only to a kernel"));
 }
 
 static bool open_output(const session *s, mc_output *output, const char *path,
@@ -131,33 +148,25 @@ static bool prepare(session *s, const mc_arguments *arguments, misscast_error *e
            mc_check_tiles(s->workload.kernel, &settings->remedies.tiles, error);
 }
 
-static bool write_verdict(const session *s, const mc_verdict *verdict, misscast_error *error)
+static bool write_diagnosis(const session *s, const mc_diagnosis *diagnosis, misscast_error *error)
 {
     FILE *file = s->output.file;
-    if (s->plot.file && !mc_draw_summary(s->plot.file, &verdict->study, error)) {
+    if (s->plot.file && !mc_draw_summary(s->plot.file, &diagnosis->study, error)) {
         return false;
     }
     switch (s->format) {
     case MC_FORMAT_JSON:
-        return mc_explain_as_json(file, verdict, s->settings->table, error);
+        return mc_explain_as_json(file, diagnosis, s->settings->table, error);
     case MC_FORMAT_CSV:
-        return mc_explain_as_csv(file, verdict, s->settings->table, error);
+        return mc_explain_as_csv(file, diagnosis, s->settings->table, error);
     case MC_FORMAT_HTML:
-        return mc_explain_as_html(file, verdict, error);
+        return mc_explain_as_html(file, diagnosis, error);
     default:
-        return mc_explain_as_text(file, verdict, error);
+        return mc_explain_as_text(file, diagnosis, error);
     }
 }
 
-static bool wants_remedies(const session *s)
-{
-    const mc_data_table table = s->settings->table;
-    const bool shown = table == MC_USUAL_TABLES ? s->format != MC_FORMAT_CSV
-                                                : table == MC_TOTALS || table == MC_REMEDIES;
-    return s->workload.kernel && !s->settings->remedies.skipped && shown;
-}
-
-static bool explain(session *s, const mc_run *run, misscast_error *error)
+static bool explain(session *s, const mc_simulation *run, misscast_error *error)
 {
     const explain_settings *settings = s->settings;
     mc_meter meter;
@@ -168,16 +177,16 @@ static bool explain(session *s, const mc_run *run, misscast_error *error)
         s->workload.kernel ? MISSCAST_SITES_OF_KERNEL : MISSCAST_SITES_OF_PROGRAM, &options, error);
     mc_meter_erase(&meter);
     const size_t usual_top = s->format == MC_FORMAT_HTML ? TOP_ON_PAGE : TOP_IN_TEXT;
-    mc_verdict verdict = {.notes = &s->notes, .top = settings->top ? settings->top : usual_top};
+    mc_diagnosis diagnosis = {.notes = &s->notes, .top = settings->top ? settings->top : usual_top};
     const bool done = explanation && mc_check_interrupt(error) &&
                       mc_take_stream_notes(&s->notes, s->workload.stream, error) &&
-                      mc_study_init(&verdict.study, run, explanation, error) &&
-                      (!wants_remedies(s) || mc_try_remedies(&verdict.remedies, &verdict.study,
+                      mc_study_init(&diagnosis.study, run, explanation, error) &&
+                      (!wants_remedies(s) || mc_try_remedies(&diagnosis.remedies, &diagnosis.study,
                                                              &settings->remedies.tiles, error)) &&
-                      mc_diagnose(&verdict, error) && write_verdict(s, &verdict, error);
-    mc_notes_free(&verdict.findings);
-    mc_remedies_release(&verdict.remedies);
-    mc_study_release(&verdict.study);
+                      mc_diagnose(&diagnosis, error) && write_diagnosis(s, &diagnosis, error);
+    mc_notes_free(&diagnosis.findings);
+    mc_remedies_release(&diagnosis.remedies);
+    mc_study_release(&diagnosis.study);
     misscast_explanation_free(explanation);
     return done;
 }
@@ -187,15 +196,15 @@ static bool run_explain(const void *given, const mc_arguments *arguments, missca
     const explain_settings *settings = given;
     session s = {.settings = settings, .format = format_of(&settings->output)};
     bool done = prepare(&s, arguments, error);
-    const mc_run run = {.workload = &s.workload,
-                        .workload_options = &settings->workload,
-                        .machine = s.machine,
-                        .settings = &settings->machine.settings,
-                        .options = &settings->run};
+    const mc_simulation run = {.workload = &s.workload,
+                               .workload_options = &settings->workload,
+                               .machine = s.machine,
+                               .settings = &settings->machine.settings,
+                               .options = &settings->run};
     done = done && (settings->steps ? mc_list_steps(s.output.file, &run, s.format, &s.notes, error)
                                     : explain(&s, &run, error));
-    done = s.plot.file ? mc_finish(&s.plot, done, error) : done;
-    done = mc_finish(&s.output, done, error);
+    done = s.plot.file ? mc_finish_output(&s.plot, done, error) : done;
+    done = mc_finish_output(&s.output, done, error);
     if (done) {
         mc_print_notes(&s.notes);
     }
@@ -211,9 +220,10 @@ static const mc_option_use uses[] = {
     {&mc_kernel_group, offsetof(explain_settings, workload)},
     {&mc_turn_group, offsetof(explain_settings, workload)},
     {&mc_trace_group, offsetof(explain_settings, workload)},
+    {&remedy_group, offsetof(explain_settings, remedies)},
+    {&engine_group, offsetof(explain_settings, run)},
     {&mc_window_group, offsetof(explain_settings, run)},
     {&mc_run_group, offsetof(explain_settings, run)},
-    {&remedy_group, offsetof(explain_settings, remedies)},
     {&report_group, 0},
     {&form_group, 0},
     {&mc_output_group, offsetof(explain_settings, output)},
@@ -228,8 +238,6 @@ const mc_command mc_command_explain = {
                 "explain stencil.c -D N=2000 -o report.html\n"
                 "explain false-sharing --cores 4 -m zen3 --table arrays --format csv\n"
                 "explain transpose -D N=4 --set L1.size=128 --set L1.ways=2 --steps",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(explain_settings),
+    MC_OPTIONS(uses, explain_settings),
     .run = run_explain,
 };

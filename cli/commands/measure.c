@@ -35,7 +35,7 @@ static bool measure(mc_series *series, const measure_settings *settings, misscas
         mc_output_open(&output, settings->output.path, error) &&
         mc_series_measure(series, &settings->measure, &settings->measure.library.host, error) &&
         mc_report_measurements(output.file, mc_output_format(&settings->output), series, error);
-    return mc_finish(&output, reported, error);
+    return mc_finish_output(&output, reported, error);
 }
 
 static bool run_measure(const void *context, const mc_arguments *arguments, misscast_error *error)
@@ -80,8 +80,6 @@ const mc_command mc_command_measure = {
     .details = MC_SERIES_DETAILS " Each of --cores is a pinned thread.",
     .examples = "measure matmul -D N=100:400:100\n"
                 "measure triad -D N=1K:1M:x4 --caches cold --format csv",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(measure_settings),
+    MC_OPTIONS(uses, measure_settings),
     .run = run_measure,
 };

@@ -5,7 +5,6 @@
 #include "cli/message.h"
 #include "cli/progress.h"
 #include "cli/report/report.h"
-#include "cli/window.h"
 
 typedef struct sim_settings {
     mc_machine_options machine;
@@ -45,12 +44,12 @@ static bool report_interval(void *context, const misscast_counts *counts)
 
 static bool simulate(session *s, const sim_settings *settings, misscast_error *error)
 {
-    const mc_run run = {.workload = &s->workload,
-                        .workload_options = &settings->workload,
-                        .machine = s->machine,
-                        .settings = &settings->machine.settings,
-                        .options = &settings->run,
-                        .baseline = settings->baseline ? &s->baseline : NULL};
+    const mc_simulation run = {.workload = &s->workload,
+                               .workload_options = &settings->workload,
+                               .machine = s->machine,
+                               .settings = &settings->machine.settings,
+                               .options = &settings->run,
+                               .baseline = settings->baseline ? &s->baseline : NULL};
     s->report = mc_report_start(&run, mc_output_format(&settings->output), settings->per_core,
                                 s->output.file);
     misscast_run_options options = settings->run.library;
@@ -61,16 +60,16 @@ static bool simulate(session *s, const sim_settings *settings, misscast_error *e
     const bool leads = mc_cluster()->rank == 0;
     misscast_cluster_result result = {0};
     const bool simulated =
-        (!run.baseline || !leads ||
-         mc_baseline_run(&s->baseline, &s->workload, &settings->workload, &options, error)) &&
         misscast_cluster_simulate(mc_cluster(), s->machine, s->workload.stream, &options, &result,
-                                  error);
+                                  error) &&
+        (!run.baseline || !leads ||
+         mc_baseline_run(&s->baseline, &s->workload, &settings->workload, &options, error));
     misscast_counts *counts = result.counts;
     mc_meter_erase(&s->meter);
     if (s->interval_error.status != MISSCAST_OK) {
         *error = s->interval_error;
     }
-    const bool done = counts && mc_check_interrupt(error) &&
+    const bool done = simulated && counts && mc_check_interrupt(error) &&
                       mc_take_stream_notes(&s->notes, s->workload.stream, error) &&
                       mc_report_totals(&s->report, counts, &s->notes, error);
     misscast_counts_free(counts);
@@ -107,7 +106,7 @@ static bool run_sim(const void *settings, const mc_arguments *arguments, misscas
 {
     session s = {0};
     const bool simulated = prepare(&s, settings, arguments, error) && simulate(&s, settings, error);
-    const bool done = mc_finish(&s.output, simulated, error);
+    const bool done = mc_finish_output(&s.output, simulated, error);
     if (done && mc_cluster()->rank == 0) {
         mc_print_notes(&s.notes);
     }
@@ -151,9 +150,7 @@ const mc_command mc_command_sim = {
                 "sim stencil.c -D N=2000 --set L2.size=1M -o result.json\n"
                 "sim trace.din.gz --warm-up 10M --interval 1M --format csv\n"
                 "sim -m phenom-9950 -- gzip -k notes.txt",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(sim_settings),
+    MC_OPTIONS(uses, sim_settings),
     .spreads = true,
     .run = run_sim,
 };

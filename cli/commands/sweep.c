@@ -7,7 +7,6 @@
 #include "cli/plot/rows.h"
 #include "cli/sweep/curve.h"
 #include "cli/sweep/dispatch.h"
-#include "cli/window.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,7 +73,8 @@ static bool suits_a_curve(const char *option)
         "--curve",      "--line",  "--plot",    "--format", "--output",
         "--reads-only", "--skip",  "--warm-up", "--max",    "--ignore-sizes",
         "--threads",    "--turn",  "-D",        "-I",       "--cores",
-        "--function",   "--align", "--pad",     "--radix",  "--trace-format"};
+        "--function",   "--align", "--pad",     "--radix",  "--trace-format",
+        "--pad-rows",   "--move"};
     bool suits = false;
     for (size_t i = 0; i < MC_COUNT(suited); i++) {
         suits |= strcmp(option, suited[i]) == 0;
@@ -103,19 +103,15 @@ static bool check_usage(const sweep_settings *settings, const mc_arguments *argu
 static bool check_files(const session *s, misscast_error *error)
 {
     const sweep_settings *settings = s->settings;
-    const char *const paths[] = {settings->plot, settings->front, settings->output.path,
+    const char *const paths[] = {settings->plot, settings->front,
+                                 settings->output.path ? settings->output.path : "-",
                                  s->own_journal ? s->own_journal : settings->journal};
+    if (!mc_check_apart(paths, MC_COUNT(paths), error)) {
+        return false;
+    }
     for (size_t i = 0; i < MC_COUNT(paths); i++) {
         mc_output trial = {0};
         const bool is_picture = i < 2;
-        for (size_t earlier = 0; paths[i] && earlier < i; earlier++) {
-            if (paths[earlier] && strcmp(paths[i], paths[earlier]) == 0) {
-                return MC_REJECT(error, "%s: two outputs have this name", paths[i]);
-            }
-            if (!mc_protect_input(&(mc_output_options){.path = paths[i]}, paths[earlier], NULL)) {
-                return MC_REJECT(error, "%s and %s are one file", paths[i], paths[earlier]);
-            }
-        }
         if (paths[i] && is_picture && !mc_ends_with(paths[i], ".svg")) {
             return MC_REJECT(error, "%s: the picture is SVG; end its name with .svg", paths[i]);
         }
@@ -157,9 +153,10 @@ static bool draw(mc_buffer *rows, bool whole, const char *path, const mc_plot_re
     char *text = mc_buffer_close(rows, whole ? error : NULL);
     mc_dataset table = {0};
     mc_output output;
-    const bool drawn = whole && text && mc_dataset_parse(&table, "--plot", text, NULL, error) &&
-                       mc_output_open(&output, path, error) &&
-                       mc_finish(&output, mc_plot_rows(output.file, &table, request, error), error);
+    const bool drawn =
+        whole && text && mc_dataset_parse(&table, "--plot", text, NULL, error) &&
+        mc_output_open(&output, path, error) &&
+        mc_finish_output(&output, mc_plot_rows(output.file, &table, request, error), error);
     mc_dataset_free(&table);
     free(text);
     return drawn;
@@ -169,7 +166,7 @@ static bool run_curves(session *s, misscast_error *error)
 {
     const sweep_settings *settings = s->settings;
     const char *series[MC_MOST_VARIED + 1] = {0};
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(&s->space, 0, i, &input); i++) {
         series[i] = input.name;
     }
@@ -185,7 +182,7 @@ static bool run_curves(session *s, misscast_error *error)
     const bool written = mc_write_curves(&s->space, settings->line ? settings->line : USUAL_LINE,
                                          mc_output_format(&settings->output), s->output.file,
                                          rows.file, &s->survey.notes, error);
-    const bool done = mc_finish(&s->output, written, error);
+    const bool done = mc_finish_output(&s->output, written, error);
     return settings->plot ? draw(&rows, done, settings->plot, &request, error) : done;
 }
 
@@ -222,11 +219,13 @@ static bool report(session *s, misscast_error *error)
                           .ranks_rows = settings->rank && format == MC_FORMAT_CSV};
     bool ok =
         mc_dispatch(&s->journal, listing.file && !listing.ranks_rows ? &listing : NULL, error) &&
-        (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, error)) && open_output(s, error);
+        mc_journal_note_refusals(&s->journal, &s->survey.notes, error) &&
+        (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, &s->survey.notes, error)) &&
+        open_output(s, error);
     listing.file = s->output.file;
     ok = ok && mc_listing_finish(&listing, settings->top ? settings->top : USUAL_TOP,
                                  &s->survey.notes, error);
-    ok = mc_finish(&s->output, ok, error) && note_history(s, &listing, error);
+    ok = mc_finish_output(&s->output, ok, error) && note_history(s, &listing, error);
     mc_listing_free(&listing);
     return ok && (!settings->plot || listing.written == 0 || draw_rows(s, error)) &&
            (!settings->front || mc_ranking_plot(&s->ranking, settings->front, error));
@@ -299,9 +298,7 @@ const mc_command mc_command_sweep = {
                 "sweep trace.mct --set L2.size=128K:4M:x2 --set L2.ways=4,8,16 -o l2.csv\n"
                 "sweep matmul-ijk matmul-ikj matmul-kji -D N=300 -m zen3,ice-lake\n"
                 "sweep jacobi2d -D N=200 --curve --plot curve.svg",
-    .uses = uses,
-    .use_count = MC_COUNT(uses),
-    .settings_size = sizeof(sweep_settings),
+    MC_OPTIONS(uses, sweep_settings),
     .spreads = true,
     .run = run_sweep,
 };

@@ -24,7 +24,7 @@ typedef struct mc_rivalry {
 } mc_rivalry;
 
 typedef struct mc_study {
-    const mc_run *run;
+    const mc_simulation *run;
     const misscast_kernel *kernel; /* NULL for a trace */
     const misscast_explanation *explanation;
     const misscast_counts *counts;
@@ -35,6 +35,7 @@ typedef struct mc_study {
     mc_part whole;
     mc_part *sites;
     size_t site_count;
+    misscast_share *site_shares; /* into which the sites point */
     mc_part *arrays;
     size_t array_count;
     const mc_part *owners; /* the arrays, or a trace's sites */
@@ -44,14 +45,14 @@ typedef struct mc_study {
 } mc_study;
 
 /* The study borrows its arguments. Release it whether or not this succeeds. */
-bool mc_study_init(mc_study *study, const mc_run *run, const misscast_explanation *explanation,
-                   misscast_error *error);
+bool mc_study_init(mc_study *study, const mc_simulation *run,
+                   const misscast_explanation *explanation, misscast_error *error);
 void mc_study_release(mc_study *study);
 
 /* An empty sum. False when memory runs out; release it either way. */
 bool mc_sum_init(mc_part *sum, const mc_study *study, const char *name);
 void mc_sum_add(mc_part *sum, const mc_study *study, const mc_part *part);
-void mc_part_release(mc_part *part);
+void mc_sum_release(mc_part *part);
 
 /* The parts that did anything, the costliest first, and then NULL. The caller frees the list. */
 const mc_part **mc_rank_parts(const mc_study *study, const mc_part *parts, size_t count,

@@ -1,12 +1,13 @@
 #include "cli/measuring/comparison.h"
 
 #include "cli/escape.h"
+#include "cli/report/figures.h"
 
 #include <math.h>
 #include <string.h>
 
 /* A file's heading that is no figure's own name stands for its event. */
-static const char *event_of(const mc_comparison *c, size_t index)
+static const char *event_of(const mc_series_comparison *c, size_t index)
 {
     const misscast_reading *reading = c->origins[index].reading;
     return reading->event || strcmp(reading->figure, c->matches[index].figure) == 0
@@ -14,7 +15,8 @@ static const char *event_of(const mc_comparison *c, size_t index)
                : reading->figure;
 }
 
-static bool write_row(mc_rows *rows, const mc_comparison *c, size_t index, misscast_error *error)
+static bool write_row(mc_row_writer *rows, const mc_series_comparison *c, size_t index,
+                      misscast_error *error)
 {
     const misscast_match *match = &c->matches[index];
     mc_record record = {0};
@@ -24,10 +26,7 @@ static bool write_row(mc_rows *rows, const mc_comparison *c, size_t index, missc
     mc_record_add(&record, "reads_only", mc_flag(c->options->reads_only));
     mc_record_add(&record, "ignore_sizes", mc_flag(c->options->ignore_sizes));
     mc_record_add(&record, "flush", mc_flag(c->options->flush));
-    const mc_workload_options *workload = c->series->options;
-    mc_record_add(&record, "pad_rows",
-                  mc_texts(workload->row_paddings.items, workload->row_paddings.count));
-    mc_record_add(&record, "move", mc_texts(workload->moves.items, workload->moves.count));
+    mc_record_adjustments(&record, c->series->options);
     mc_record_add(&record, "exact", mc_flag(!c->estimated));
     mc_record_point(&record, c->series, c->origins[index].point);
     mc_record_add(&record, "figure", mc_text(match->figure));
@@ -46,12 +45,13 @@ static bool write_row(mc_rows *rows, const mc_comparison *c, size_t index, missc
     mc_record_add(&record, "comparable", mc_flag(!match->unlike));
     mc_record_add(&record, "counts", mc_text(match->counts));
     mc_record_add(&record, "unlike", mc_text(match->unlike));
-    return mc_rows_add(rows, &record, error);
+    return mc_add_series_row(rows, c->series, &record, error);
 }
 
-static bool write_rows(FILE *file, mc_format format, const mc_comparison *c, misscast_error *error)
+static bool write_rows(FILE *file, mc_format format, const mc_series_comparison *c,
+                       misscast_error *error)
 {
-    mc_rows rows = mc_rows_start(file, format, "comparisons", &c->series->notes);
+    mc_row_writer rows = mc_row_writer_start(file, format, "comparisons");
     for (size_t i = 0; i < c->count; i++) {
         if (!write_row(&rows, c, i, error)) {
             return false;
@@ -66,20 +66,21 @@ static bool write_rows(FILE *file, mc_format format, const mc_comparison *c, mis
         mc_record_add_in(&record, "figures", figure, "median_error", mc_measured(median));
         mc_record_add_in(&record, "figures", figure, "points", mc_count(used));
     }
-    return mc_rows_end(&rows, &record, error);
+    return mc_end_series_rows(&rows, c->series, &record, error);
 }
 
 static mc_number_text error_text(const misscast_match *match)
 {
     mc_number_text result = {"-"};
     if (isfinite(match->error)) {
-        snprintf(result.text, sizeof result.text, match->unlike ? "(%+.2f%%)" : "%+.2f%%",
-                 100 * match->error);
+        snprintf(result.text, sizeof result.text,
+                 match->error < 1e12 ? "%s%+.2f%%%s" : "%s%+.2e%%%s", match->unlike ? "(" : "",
+                 100 * match->error, match->unlike ? ")" : "");
     }
     return result;
 }
 
-static void print_points(mc_table *table, const mc_comparison *c, const mc_varied *varied)
+static void print_points(mc_table *table, const mc_series_comparison *c, const mc_varied *varied)
 {
     mc_cells(table, "Figure|Event");
     mc_varied_cells(table, varied, NULL);
@@ -109,7 +110,7 @@ static void print_points(mc_table *table, const mc_comparison *c, const mc_varie
     }
 }
 
-static void print_summary(mc_table *table, const mc_comparison *c)
+static void print_summary(mc_table *table, const mc_series_comparison *c)
 {
     mc_cells(table, "Figure|Median error|Points\n");
     for (size_t i = 0; i < c->figures.count; i++) {
@@ -124,7 +125,7 @@ static void print_summary(mc_table *table, const mc_comparison *c)
     }
 }
 
-static bool print_reasons(FILE *file, const mc_comparison *c, misscast_error *error)
+static bool print_reasons(FILE *file, const mc_series_comparison *c, misscast_error *error)
 {
     mc_notes reasons = {0};
     bool listed = true;
@@ -144,7 +145,7 @@ static bool print_reasons(FILE *file, const mc_comparison *c, misscast_error *er
     return listed;
 }
 
-static void print_options(FILE *file, const mc_comparison *c)
+static void print_options(FILE *file, const mc_series_comparison *c)
 {
     const mc_workload_options *workload = c->series->options;
     for (size_t i = 0; i < workload->row_paddings.count; i++) {
@@ -159,7 +160,7 @@ static void print_options(FILE *file, const mc_comparison *c)
     mc_print_labelled(file, "Flush", c->options->flush ? "counted in the prediction" : NULL);
 }
 
-bool mc_report_comparison(FILE *file, mc_format format, const mc_comparison *comparison,
+bool mc_report_comparison(FILE *file, mc_format format, const mc_series_comparison *comparison,
                           misscast_error *error)
 {
     if (format != MC_FORMAT_TEXT) {

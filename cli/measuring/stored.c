@@ -2,7 +2,6 @@
 
 #include "base/array.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static const mc_option path_options[] = {
@@ -148,6 +147,20 @@ static bool note_gaps(mc_series *series, const char *path, const misscast_measur
                          path));
 }
 
+/* No counter holds more, and sums of such figures could overflow. */
+static bool check_readings(const char *path, const misscast_measurement *measurement,
+                           misscast_error *error)
+{
+    const misscast_reading *reading = NULL;
+    for (size_t i = 0; (reading = misscast_reading_at(measurement, i)); i++) {
+        if (reading->value > 0x1p64 || reading->high > 0x1p64) {
+            return MC_REJECT(error, "%s: a value of %s is over 2^64, too large to be a measurement",
+                             path, reading->figure);
+        }
+    }
+    return true;
+}
+
 static bool add_points(mc_series *series, const char *path, misscast_caches caches,
                        misscast_error *error)
 {
@@ -173,7 +186,8 @@ static bool add_points(mc_series *series, const char *path, misscast_caches cach
                                        m->caches ? m->caches
                                        : caches  ? caches
                                                  : MISSCAST_CACHES_COLD};
-        if (!mc_series_add(series, point, error) || !note_gaps(series, path, m, caches, error)) {
+        if (!mc_series_add(series, point, error) || !check_readings(path, m, error) ||
+            !note_gaps(series, path, m, caches, error)) {
             return false;
         }
     }
@@ -223,14 +237,4 @@ bool mc_series_read(mc_series *series, const mc_stored_options *stored,
     return series->measurements && mc_series_take_notes(series, error) &&
            add_points(series, stored->path, options->library.caches, error) &&
            note_absent(series, stored->path, error);
-}
-
-bool mc_note_other_cpu(mc_series *series, const char *path, const misscast_machine *host,
-                       misscast_error *error)
-{
-    const char *cpu = series->points->measurement->cpu;
-    return !cpu || strcmp(cpu, misscast_machine_describe(host)->description) == 0 ||
-           mc_notes_add(&series->notes, error,
-                        "%s was measured on %s, but the prediction is for this host; give -m", path,
-                        cpu);
 }

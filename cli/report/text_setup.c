@@ -8,7 +8,6 @@
 #include <string.h>
 
 enum {
-    LABEL_WIDTH = 9,
     LINE_WIDTH = 100
 };
 
@@ -26,11 +25,11 @@ static void add(paragraph *to, const char *first, const char *second, const char
     const size_t length = strlen(first) + strlen(second) + strlen(third);
     const size_t gap = strlen(to->between) + 1;
     if (to->column == 0) {
-        fprintf(to->file, "%-*s", LABEL_WIDTH, to->label);
-        to->column = LABEL_WIDTH;
+        mc_print_label(to->file, to->label);
+        to->column = MC_LABEL_WIDTH;
     } else if (to->column + gap + length >= LINE_WIDTH) {
-        fprintf(to->file, "%s\n%*s", to->between, LABEL_WIDTH, "");
-        to->column = LABEL_WIDTH;
+        fprintf(to->file, "%s\n%*s", to->between, MC_LABEL_WIDTH, "");
+        to->column = MC_LABEL_WIDTH;
     } else {
         fprintf(to->file, "%s ", to->between);
         to->column += gap;
@@ -60,7 +59,7 @@ static void end(const paragraph *text)
     fputs(text->column > 0 ? "\n" : "", text->file);
 }
 
-static void print_workload(FILE *file, const mc_run *run)
+static void print_workload(FILE *file, const mc_simulation *run)
 {
     static const char *const labels[] = {[MC_WORKLOAD_KERNEL] = "Kernel",
                                          [MC_WORKLOAD_TRACE] = "Trace",
@@ -103,12 +102,12 @@ void mc_print_compaction(FILE *file, const misscast_compaction *made)
     add_count(&text, "windows of ", made->window, " references");
     add(&text, made->block ? "lossy" : "lossless", "", "");
     end(&text);
-    fprintf(file, "%-*s%s of %s references (%s)\n", LABEL_WIDTH, "Kept",
+    fprintf(file, "%-*s%s of %s references (%s)\n", MC_LABEL_WIDTH, "Kept",
             mc_grouped(made->kept).text, mc_grouped(made->references).text,
             mc_percent(mc_ratio((double)made->kept, (double)made->references)).text);
 }
 
-static void print_machine(FILE *file, const mc_run *run)
+static void print_machine(FILE *file, const mc_simulation *run)
 {
     const misscast_machine_info *info = misscast_machine_describe(run->machine);
     paragraph text = {.file = file, .label = "Machine", .between = ","};
@@ -119,7 +118,7 @@ static void print_machine(FILE *file, const mc_run *run)
     end(&text);
 }
 
-static void print_options(FILE *file, const mc_run *run, const misscast_counts *counts)
+static void print_options(FILE *file, const mc_simulation *run, const misscast_counts *counts)
 {
     const uint32_t cores = mc_run_cores(run, counts);
     const misscast_run_options *options = &run->options->library;
@@ -132,7 +131,7 @@ static void print_options(FILE *file, const mc_run *run, const misscast_counts *
 
     text = (paragraph){.file = file, .label = "Run", .between = ","};
     if (options->estimate.wanted) {
-        const mc_value share = mc_ratio(misscast_counts_simulated_share(counts), 1);
+        const mc_value share = mc_real(misscast_counts_simulated_share(counts));
         add(&text, "estimated by simulating ", mc_percent(share).text, " of the references");
     }
     add_if(&text, options->reads_only, "stores dropped");
@@ -167,7 +166,7 @@ static void add_level(mc_table *table, const misscast_level *level, bool nearest
     }
 }
 
-bool mc_print_setup(FILE *file, const mc_run *run, const misscast_counts *counts,
+bool mc_print_setup(FILE *file, const mc_simulation *run, const misscast_counts *counts,
                     misscast_error *error)
 {
     print_workload(file, run);

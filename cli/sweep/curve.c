@@ -3,24 +3,21 @@
 #include "misscast/sweep.h"
 
 #include "cli/progress.h"
-#include "cli/report/csv.h"
-#include "cli/report/json.h"
+#include "cli/report/rows.h"
 #include "cli/sweep/columns.h"
 
 typedef struct writers {
     const mc_space *space;
     uint32_t line;
-    mc_format format;
     mc_table table;
-    mc_json_writer json;
-    mc_csv_writer csv;
+    mc_row_writer rows;
     mc_csv_writer copy;
 } writers;
 
 static void add_text(writers *out, size_t load, const misscast_curve *curve,
                      const misscast_curve_point *point)
 {
-    mc_input input;
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(out->space, load, i, &input); i++) {
         mc_cell(&out->table, "%s", point ? input.value : input.name);
     }
@@ -49,12 +46,10 @@ static bool write_point(writers *out, size_t load, const misscast_curve *curve,
     mc_record_add(&record, "writebacks", mc_count(point->writebacks));
     mc_record_add(&record, "miss_ratio", mc_ratio((double)point->misses, (double)curve->accesses));
     bool ok = !out->copy.file || mc_csv_write_row(&out->copy, &record, error);
-    if (out->format == MC_FORMAT_TEXT) {
+    if (out->rows.format == MC_FORMAT_TEXT) {
         add_text(out, load, curve, point);
-    } else if (ok) {
-        ok = out->format == MC_FORMAT_CSV
-                 ? mc_csv_write_row(&out->csv, &record, error)
-                 : mc_json_write_row(&out->json, mc_json_from(&record, error), error);
+    } else {
+        ok = ok && mc_row_writer_add(&out->rows, &record, error);
     }
     mc_record_free(&record);
     return ok;
@@ -66,13 +61,13 @@ static bool write_curve(writers *out, size_t number, mc_notes *notes, misscast_e
     misscast_run_options options = out->space->options->run.library;
     options.progress = mc_meter_start(&meter);
     misscast_curve curve = {0};
-    mc_load load;
-    bool ok = (mc_load_open(&load, out->space, number, error) &&
+    mc_space_load load;
+    bool ok = (mc_space_load_open(&load, out->space, number, error) &&
                mc_notes_take(notes, &load.notes, error) &&
                misscast_miss_curve(load.workload.stream, out->line, &options, &curve, error)) ||
-              mc_space_blame(out->space, number, error);
+              mc_space_blame(out->space, number, MC_LOAD_INPUTS, error);
     mc_meter_erase(&meter);
-    mc_load_close(&load);
+    mc_space_load_close(&load);
     for (size_t i = 0; ok && i < curve.count; i++) {
         ok = write_point(out, number, &curve, &curve.points[i], error);
     }
@@ -83,8 +78,7 @@ bool mc_write_curves(const mc_space *space, uint32_t line, mc_format format, FIL
                      mc_notes *notes, misscast_error *error)
 {
     writers out = {
-        space,          line,          format, {.align = "r"}, {.file = file, .list = "rows"},
-        {.file = file}, {.file = copy}};
+        space, line, {.align = "r"}, mc_row_writer_start(file, format, "rows"), {.file = copy}};
     add_text(&out, 0, NULL, NULL);
     bool ok = true;
     for (size_t load = 0; ok && load < space->load_count; load++) {
@@ -94,13 +88,10 @@ bool mc_write_curves(const mc_space *space, uint32_t line, mc_format format, FIL
         return mc_table_print(&out.table, file, error);
     }
     mc_table_free(&out.table);
-    if (!ok || format == MC_FORMAT_CSV) {
-        return ok;
+    if (!ok) {
+        return false;
     }
     mc_record end = {0};
     mc_record_add(&end, "schema", mc_count(MC_SCHEMA));
-    mc_record_add(&end, "notes", mc_texts((const char *const *)notes->texts, notes->count));
-    ok = mc_json_write_end(&out.json, mc_json_from(&end, error), error);
-    mc_record_free(&end);
-    return ok;
+    return mc_row_writer_end(&out.rows, &end, notes, error);
 }

@@ -4,7 +4,7 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "cli/cluster.h"
-#include "cli/message.h"
+#include "cli/sweep/clocks.h"
 #include "cli/sweep/spool.h"
 
 #include <inttypes.h>
@@ -63,16 +63,17 @@ static bool add_names(mc_grid *grid, const char *axis, const char *const *words,
 }
 
 /* As in `sim`, the last of two settings would count, and a list before it would vary nothing. */
-static bool add_settings(mc_grid *grid, const mc_words *settings,
-                         int (*compare)(const char *, const char *), misscast_error *error)
+static bool add_settings(mc_grid *grid, const mc_words *settings, bool of_machine,
+                         misscast_error *error)
 {
     for (size_t i = 0; i < settings->count; i++) {
-        if (!mc_grid_add(grid, settings->items[i], error)) {
+        if (!(of_machine ? mc_grid_add_key : mc_grid_add)(grid, settings->items[i], error)) {
             return false;
         }
         const mc_axis *added = &grid->axes[grid->count - 1];
         for (const mc_axis *axis = added - i; axis < added; axis++) {
-            if (compare(axis->name, added->name) == 0 && axis->count * added->count > 1) {
+            if ((of_machine ? strcasecmp : strcmp)(axis->name, added->name) == 0 &&
+                axis->count * added->count > 1) {
                 return MC_REJECT(error, "%s is given twice; put all its values in one list",
                                  added->name);
             }
@@ -135,7 +136,7 @@ static bool define_loads(mc_space *space, const mc_arguments *arguments, misscas
             return false;
         }
     }
-    return add_settings(grid, &options->defines, strcmp, error) &&
+    return add_settings(grid, &options->defines, false, error) &&
            add_numbers(grid, "align", options->align, 1, INT64_MAX, error) &&
            add_numbers(grid, "pad", options->pad, 0, INT64_MAX, error) &&
            add_numbers(grid, "cores", options->cores, 1, MISSCAST_MAX_CORES, error);
@@ -147,7 +148,7 @@ static bool define_designs(mc_space *space, misscast_error *error)
     const mc_words *names = &space->options->machines;
     if (!add_names(&space->designs, "machine", names->count ? names->items : host,
                    names->count ? names->count : 1, error) ||
-        !add_settings(&space->designs, &space->options->settings, strcasecmp, error)) {
+        !add_settings(&space->designs, &space->options->settings, true, error)) {
         return false;
     }
     space->bases = calloc(space->designs.axes->count, sizeof(misscast_machine *));
@@ -251,9 +252,10 @@ static uint64_t number_at(const mc_grid *grid, size_t point, size_t axis)
                : 0;
 }
 
-bool mc_load_open(mc_load *load, const mc_space *space, size_t number, misscast_error *error)
+bool mc_space_load_open(mc_space_load *load, const mc_space *space, size_t number,
+                        misscast_error *error)
 {
-    *load = (mc_load){.workload = space->workload, .options = space->options->workload};
+    *load = (mc_space_load){.workload = space->workload, .options = space->options->workload};
     if (space->workload.kind != MC_WORKLOAD_KERNEL) {
         load->workload.stream = misscast_stream_clone(space->workload.stream, error);
         return load->workload.stream && mc_notes_take(&load->notes, &space->trace_notes, error);
@@ -270,7 +272,7 @@ bool mc_load_open(mc_load *load, const mc_space *space, size_t number, misscast_
            mc_workload_open(&load->workload, &load->options, 1, &load->notes, error);
 }
 
-void mc_load_close(mc_load *load)
+void mc_space_load_close(mc_space_load *load)
 {
     mc_workload_close(&load->workload);
     free(load->options.defines.items);
@@ -306,7 +308,7 @@ uint64_t mc_capacity(const misscast_machine *machine)
     return bytes;
 }
 
-bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_input *input)
+bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_varied_input *input)
 {
     const size_t load_axes = space->loads.count;
     for (size_t i = 0; i < load_axes + space->designs.count; i++) {
@@ -315,26 +317,33 @@ bool mc_space_input(const mc_space *space, size_t row, size_t index, mc_input *i
         const size_t axis = of_design ? i - load_axes : i;
         if (grid->axes[axis].count > 1 && index-- == 0) {
             const size_t point = of_design ? row % space->design_count : row / space->design_count;
-            *input =
-                (mc_input){grid->axes[axis].name,
-                           mc_setting_value(mc_grid_setting(grid, point, axis)), &grid->axes[axis],
-                           of_design, i > 0 && !of_design && i <= space->options->defines.count};
+            *input = (mc_varied_input){grid->axes[axis].name,
+                                       mc_setting_value(mc_grid_setting(grid, point, axis)),
+                                       &grid->axes[axis], of_design,
+                                       i > 0 && !of_design && i <= space->options->defines.count};
             return true;
         }
     }
     return false;
 }
 
-bool mc_space_blame(const mc_space *space, size_t row, misscast_error *error)
+mc_row_name mc_space_name(const mc_space *space, size_t row, mc_inputs which)
 {
-    char place[sizeof error->message / 2] = "";
-    mc_input input;
+    mc_row_name name = {""};
+    mc_varied_input input;
     for (size_t i = 0; mc_space_input(space, row, i, &input); i++) {
-        const size_t used = strlen(place);
-        if (!input.of_design) {
-            snprintf(place + used, sizeof place - used, "%s%s=%s", used ? " " : "", input.name,
-                     input.value);
+        const size_t used = strlen(name.text);
+        if (which & (input.of_design ? MC_DESIGN_INPUTS : MC_LOAD_INPUTS)) {
+            snprintf(name.text + used, sizeof name.text - used, "%s%s=%s", used ? " " : "",
+                     input.name, input.value);
         }
     }
-    return *place && error->status != MISSCAST_CANCELLED && MC_AT(error, "with %s: ", place);
+    return name;
+}
+
+bool mc_space_blame(const mc_space *space, size_t row, mc_inputs which, misscast_error *error)
+{
+    const mc_row_name name = mc_space_name(space, row, which);
+    return name.text[0] && error->status != MISSCAST_CANCELLED &&
+           MC_AT(error, "with %s: ", name.text);
 }
