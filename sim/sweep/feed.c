@@ -16,8 +16,9 @@ bool mc_feed_attach(mc_feed *feed, mc_sink *sink)
 
 void mc_feed_flush(mc_feed *feed)
 {
-    for (mc_sink *sink = feed->sinks; sink; sink = sink->next) {
+    for (mc_sink *sink = feed->count > 0 ? feed->sinks : NULL; sink; sink = sink->next) {
         if (sink->live) {
+            sink->fed = true;
             sink->take(sink, feed->events, feed->count);
         }
     }

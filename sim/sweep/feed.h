@@ -55,6 +55,7 @@ struct mc_sink {
     void (*take)(mc_sink *self, const mc_event *events, size_t count);
     mc_sink *next; /* on the same feed */
     bool live;     /* some machine still needs it */
+    bool fed;      /* since the latest round of a loop ended */
 };
 
 typedef struct mc_feed {

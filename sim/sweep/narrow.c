@@ -170,21 +170,95 @@ MC_INLINE void take_event(const visit *v, mc_event event)
     raise_to_top(v, depth);
 }
 
+MC_INLINE visit visit_of(narrow_stage *stage, stack *set, uint64_t line, uint32_t groups)
+{
+    const uint64_t hash = line * UINT64_C(0x9e3779b97f4a7c15);
+    return (visit){stage,
+                   set,
+                   lines_of(set, groups),
+                   groups,
+                   mc_bytes_of((uint8_t)(hash >> 56)),
+                   mc_bytes_of((uint8_t)(hash >> 48))};
+}
+
+/* Whether the stage is of the usual kind, whose clean victims concern nobody. */
+static bool is_plain(const narrow_stage *stage)
+{
+    bool plain = stage->groups == 1 && mc_is_power_of_two(stage->base.layout.sets);
+    for (uint32_t i = 0; i < stage->base.tap_count; i++) {
+        plain &= !stage->base.taps[i].feed.watched;
+    }
+    return plain;
+}
+
+/* Takes the leading reads that write nothing back, in a plain stage. Returns where it stopped. */
+MC_INLINE const mc_event *take_clean_reads(narrow_stage *stage, const mc_event *event,
+                                           const mc_event *end, bool sends)
+{
+    mc_stage *base = &stage->base;
+    uint8_t *const stacks = stage->stacks;
+    const size_t stride = stage->stride;
+    const uint32_t shift = base->layout.line_shift;
+    const uint64_t mask = base->layout.sets - 1;
+    for (; event < end && mc_kind_of(*event) == MC_EVENT_READ; event++) {
+        const uint64_t line = *event;
+        stack *set = (stack *)(stacks + (line >> shift & mask) * stride);
+        if ((set->newest | MC_WRITTEN) == (line | MC_HELD | MC_WRITTEN)) {
+            continue;
+        }
+        const visit v = visit_of(stage, set, line, 1);
+        size_t place = find_line(&v, line);
+        const bool held = place != MC_NO_WAY;
+        const uint32_t depth = held ? depth_at(set, place % LANES) : stage->ways - 1;
+        const uint32_t absent = held ? stage->absent_at[depth] : base->tap_count;
+        if (MC_UNLIKELY(!set->newest)) {
+            break;
+        }
+        place = held ? place : find_depth(&v, depth);
+        if (sends ? mc_zero_bytes(*(const mc_bytes *)set->groups->dirty) != UINT16_MAX && absent
+                  : *dirty_at(set, place % LANES) + absent > base->tap_count) {
+            break;
+        }
+        set->newest = line | MC_HELD;
+        if (!held) {
+            put_line(&v, place, depth, line);
+        }
+        raise_to_top(&v, depth);
+        if (absent > 0) {
+            base->ledger[absent].hits_from[MC_EVENT_READ]++;
+        }
+        for (uint32_t i = 0; sends && i < absent; i++) {
+            if (base->taps[i].feed.live) {
+                mc_feed_put(&base->taps[i].feed, line);
+            }
+        }
+        if (base->finer.live) {
+            mc_feed_put(&base->finer, line);
+        }
+    }
+    return event;
+}
+
+static __attribute__((noinline)) const mc_event *
+take_usual(narrow_stage *stage, const mc_event *event, const mc_event *end)
+{
+    return stage->base.sends ? take_clean_reads(stage, event, end, true)
+                             : take_clean_reads(stage, event, end, false);
+}
+
 MC_INLINE void take_with(narrow_stage *stage, const mc_event *events, size_t count, uint32_t groups)
 {
+    const bool plain = groups == 1 && is_plain(stage);
     const mc_layout layout = stage->base.layout;
     uint8_t *const stacks = stage->stacks;
     const size_t stride = stage->stride;
     for (const mc_event *event = events; event < events + count; event++) {
+        if (plain && (event = take_usual(stage, event, events + count)) == events + count) {
+            break;
+        }
         stack *set = (stack *)(stacks + mc_set_number(&layout, *event) * stride);
         if (!mc_is_idle(set->newest, *event)) {
-            const uint64_t hash = mc_line_of(*event) * UINT64_C(0x9e3779b97f4a7c15);
-            const visit v = {stage,
-                             set,
-                             lines_of(set, groups),
-                             groups,
-                             mc_bytes_of((uint8_t)(hash >> 56)),
-                             mc_bytes_of((uint8_t)(hash >> 48))};
+            const visit v = visit_of(stage, set, mc_line_of(*event), groups);
             take_event(&v, *event);
         }
     }

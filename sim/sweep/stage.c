@@ -119,6 +119,10 @@ void mc_stage_collect(mc_stage *stage)
 
 void mc_stage_end_round(mc_stage *stage, uint64_t more)
 {
+    if (!stage->sink.fed) {
+        return;
+    }
+    stage->sink.fed = false;
     mc_stage_collect(stage);
     for (mc_tap *tap = stage->taps; tap < stage->taps + stage->tap_count; tap++) {
         mc_tally *tally = &tap->tally;

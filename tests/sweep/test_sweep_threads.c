@@ -157,12 +157,11 @@ TEST(sweeps_of_kernels_are_exact)
     }
 }
 
-/* Small caches of two or three LRU levels, so that a loop's lines keep moving between them. */
-static misscast_machine *small_lru_machine(uint64_t *dice)
+/* Small caches of LRU levels, so that a loop's lines keep moving between them. */
+static misscast_machine *small_lru_machine(uint32_t levels, uint64_t *dice)
 {
     char text[400];
     size_t length = 0;
-    const uint32_t levels = between(dice, 1, 3);
     for (uint32_t level = 1; level <= levels; level++) {
         const uint32_t ways = PICK(dice, uint32_t, 1, 2, 4, 8, 130);
         length += (size_t)snprintf(text + length, sizeof text - length,
@@ -181,7 +180,7 @@ TEST(shared_passes_skip_repeats_exactly)
         uint64_t dice = mc_mix(seed);
         family tried = {.seed = seed};
         while (tried.count < 12) {
-            tried.machines[tried.count] = small_lru_machine(&dice);
+            tried.machines[tried.count] = small_lru_machine(1 + seed % 3, &dice);
             tried.count += tried.machines[tried.count] != NULL;
         }
         char *source = repeating_nest(seed);
@@ -217,6 +216,26 @@ TEST(lru_sizes_and_ways_share_one_pass)
     misscast_stream *stream = misscast_kernel_stream(kernel, 1, 1, NULL);
     const mc_sweep_job job = {.stream = stream, .options.threads = 1, .memory = SIZE_MAX};
     assert_int_equal(assert_as_serial(&tried, job), MOST_MACHINES);
+    misscast_stream_close(stream);
+    misscast_kernel_free(kernel);
+}
+
+/* `a` is written back once. A stack learns of that only when the second round asks for it. */
+TEST(a_line_that_was_dirty_before_a_repeat_is_written_back_once)
+{
+    family tried = {.machines = {one_level(256, 4)}, .count = 1};
+    misscast_kernel *kernel = kernel_from("double a[8], b[64];\n"
+                                          "void nest(void) { double sum = 0; a[0] = 1;\n"
+                                          "for (int t = 0; t < 20; t++) { sum += a[0];\n"
+                                          "for (int i = 0; i < 64; i++) sum += b[i]; } }\n",
+                                          "");
+    misscast_stream *stream = misscast_kernel_stream(kernel, 1, 1, NULL);
+    const mc_sweep_job job = {
+        .stream = stream, .options.threads = 1, .memory = SIZE_MAX, .eager = true};
+    assert_int_equal(assert_as_serial(&tried, job), 1);
+    misscast_curve curve;
+    assert_true(misscast_miss_curve(stream, 64, NULL, &curve, NULL));
+    assert_int_equal(curve.points[3].writebacks, 1);
     misscast_stream_close(stream);
     misscast_kernel_free(kernel);
 }
@@ -272,6 +291,7 @@ int main(void)
         cmocka_unit_test(sweeps_of_random_records_are_exact),
         cmocka_unit_test(sweeps_of_kernels_are_exact),
         cmocka_unit_test(shared_passes_skip_repeats_exactly),
+        cmocka_unit_test(a_line_that_was_dirty_before_a_repeat_is_written_back_once),
         cmocka_unit_test(a_shared_pass_reads_few_of_matmuls_columns),
         cmocka_unit_test(lru_sizes_and_ways_share_one_pass),
         cmocka_unit_test(the_curve_is_that_of_fully_associative_caches),
