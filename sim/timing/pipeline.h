@@ -13,9 +13,10 @@ enum {
     MC_RECENT_STORES = 256
 };
 
-/* A reference with the instructions of its site. */
+/* A reference with the instructions of its site, in a ring. */
 typedef struct mc_in_window {
-    uint64_t leaves_at; /* the position from which it must have retired */
+    uint64_t leaves_at; /* the position from which it must have retired; never, if it is vacant */
+    struct mc_in_window *next;
     mc_ticks retired;
 } mc_in_window;
 
@@ -37,9 +38,8 @@ typedef struct mc_pipeline {
     mc_ticks retired;
     uint64_t position; /* in parts of instructions */
     mc_in_window *window;
-    uint32_t window_mask;
-    uint32_t oldest;
-    uint32_t newest;
+    const mc_in_window *oldest;
+    mc_in_window *vacant; /* after the newest */
     uint32_t next_store;
     mc_ticks *values;
     mc_ticks units[MC_OPERATION_COUNT]; /* when each is free */
@@ -83,11 +83,11 @@ MC_INLINE mc_ticks mc_issue(mc_pipeline *core, const mc_program *program, const 
                             bool writes)
 {
     mc_ticks time = core->issue;
-    const mc_in_window *oldest = &core->window[core->oldest & core->window_mask];
-    while (core->oldest != core->newest && oldest->leaves_at <= core->position) {
+    const mc_in_window *oldest = core->oldest;
+    for (; oldest->leaves_at <= core->position; oldest = oldest->next) {
         time = mc_max(time, oldest->retired);
-        oldest = &core->window[++core->oldest & core->window_mask];
     }
+    core->oldest = oldest;
     if (writes && program->store_buffer > 0 && core->stores[core->next_store].time > time) {
         time = core->stores[core->next_store].time;
         mc_stall_for(core, &core->stores[core->next_store]);
@@ -101,8 +101,8 @@ MC_INLINE mc_ticks mc_issue(mc_pipeline *core, const mc_program *program, const 
 MC_INLINE void mc_execute(mc_pipeline *core, const mc_instruction *instruction,
                           const mc_instruction *end, mc_ticks issued)
 {
-    mc_ticks *values = core->values;
     for (; instruction != end; instruction++) {
+        mc_ticks *values = core->values;
         const mc_ticks turn = mc_max(core->units[instruction->unit], issued);
         const mc_ticks operands =
             mc_max(values[instruction->operands[0]], values[instruction->operands[1]]);
@@ -151,9 +151,13 @@ MC_INLINE void mc_store(mc_pipeline *core, const mc_program *program, const mc_s
 
 MC_INLINE void mc_retire(mc_pipeline *core, const mc_program *program, const mc_site *site)
 {
-    core->window[core->newest++ & core->window_mask] =
-        (mc_in_window){core->position + program->window, core->retired};
-    core->position += site->parts;
+    mc_in_window *newest = core->vacant;
+    const uint64_t position = core->position;
+    core->position = position + site->parts;
+    newest->leaves_at = position + program->window;
+    newest->retired = core->retired;
+    core->vacant = newest->next;
+    core->vacant->leaves_at = UINT64_MAX;
 }
 
 /* Runs the instructions before a reference, and starts it on its way. */

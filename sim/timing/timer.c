@@ -47,6 +47,17 @@ static void free_core(mc_pipeline *core)
     }
 }
 
+/* A reference is at least one instruction, and one place is always vacant. */
+static mc_in_window *make_window(uint32_t instructions)
+{
+    const size_t places = (size_t)instructions + 2;
+    mc_in_window *ring = calloc(places, sizeof *ring);
+    for (size_t i = 0; ring && i < places; i++) {
+        ring[i] = (mc_in_window){.leaves_at = UINT64_MAX, .next = &ring[(i + 1) % places]};
+    }
+    return ring;
+}
+
 /* A core that first appears now has waited at the barriers so far. */
 static mc_pipeline *make_core(mc_timer *timer, uint32_t number)
 {
@@ -58,8 +69,8 @@ static mc_pipeline *make_core(mc_timer *timer, uint32_t number)
     core->issue = core->retired = timer->barrier;
     core->idle = mc_cycle_of(timer->barrier);
     core->data = mc_station_of(&timer->stations, hierarchy->cores[number].data);
-    core->window_mask = mc_ring_mask(misscast_machine_core(hierarchy->machine)->window + 1);
-    core->window = calloc(core->window_mask + 1, sizeof *core->window);
+    core->oldest = core->vacant = core->window =
+        make_window(misscast_machine_core(hierarchy->machine)->window);
     core->values = calloc(timer->program.value_count, sizeof *core->values);
     core->stores = calloc(timer->program.store_buffer + 1, sizeof *core->stores);
     core->last_store = core->stores;
