@@ -6,6 +6,7 @@
 #include "sim/explain/reuse.h"
 
 #include <pthread.h>
+#include <string.h>
 
 enum {
     MC_BUNDLE_EVENTS = 1 << 13, /* for each level */
@@ -62,7 +63,11 @@ void mc_analyses_help(mc_analyses *analyses);
 MC_INLINE void mc_analyses_add(mc_analyses *analyses, uint32_t level, mc_event event)
 {
     mc_outlet *outlet = &analyses->outlets[level];
-    *outlet->next++ = event;
+    /* Written to its place directly, a bit-field would first be read there, from another thread's
+     * cache. */
+    uint64_t words[2];
+    memcpy(words, &event, sizeof words);
+    memcpy(outlet->next++, words, sizeof words);
     if (MC_UNLIKELY(outlet->next == outlet->end)) {
         mc_analyses_send(analyses);
     }

@@ -4,8 +4,9 @@
 
 #include "sim/explain/watch.h"
 
-/* Simulates and notes the usual references of a plain machine. */
-mc_tuned_path mc_watch_tuned;
+/* These simulate and note the usual references of a plain machine. */
+mc_tuned_path mc_watch_portable;
+mc_tuned_path mc_watch_avx2;
 
 /* Site 0 has the references of no known instruction, and those beyond MC_MOST_SITES. */
 uint32_t mc_watch_instruction_site(mc_watch *watch, uint64_t instruction);

@@ -250,6 +250,17 @@ static void on_count(mc_observer *self, bool counts)
     ((mc_watch *)self)->counted = counts ? MC_COUNTED : 0;
 }
 
+static mc_tuned_path *tuned_path_for(const misscast_hierarchy *hierarchy)
+{
+#ifdef __x86_64__
+    if (hierarchy->uses_avx2) {
+        return mc_watch_avx2;
+    }
+#endif
+    (void)hierarchy;
+    return mc_watch_portable;
+}
+
 bool mc_watch_init(mc_watch *watch, misscast_hierarchy *hierarchy, mc_analyses *analyses,
                    misscast_sites kind, misscast_error *error)
 {
@@ -261,7 +272,7 @@ bool mc_watch_init(mc_watch *watch, misscast_hierarchy *hierarchy, mc_analyses *
                       .lose = on_lose,
                       .served = on_served,
                       .count = on_count,
-                      .tuned = hierarchy->plain && !translates ? mc_watch_tuned : NULL,
+                      .tuned = hierarchy->plain && !translates ? tuned_path_for(hierarchy) : NULL,
                       .next = hierarchy->observer};
     watch->hierarchy = hierarchy;
     watch->analyses = analyses;

@@ -141,7 +141,8 @@ struct misscast_hierarchy {
     bool ignores_sizes;
     bool drops_writes;
     bool out_of_memory;
-    mc_tuned_path *tuned;  /* NULL if this machine has none */
+    mc_tuned_path *tuned; /* NULL if this machine has none */
+    bool uses_avx2;
     bool plain;            /* the tuned path can do its misses too */
     mc_timer *timer;       /* NULL under `adjusted` timing */
     mc_tuned_path *noting; /* `tuned`, as the timer needs it */

@@ -13,6 +13,7 @@ static void choose_for_this_cpu(misscast_hierarchy *hierarchy, misscast_simd sim
 #ifdef __x86_64__
     if (simd == MISSCAST_SIMD_AUTO && __builtin_cpu_supports("avx2") &&
         __builtin_cpu_supports("bmi2")) {
+        hierarchy->uses_avx2 = true;
         hierarchy->tuned = mc_tuned_avx2(hierarchy);
         hierarchy->noting = mc_noting_avx2(hierarchy);
     }

@@ -128,6 +128,8 @@ static void try_case(machine_family family, uint64_t seed)
     const misscast_run_options options = {.flush = seed % 2,
                                           .reads_only = seed % 11 == 0,
                                           .ignore_sizes = seed % 7 == 0,
+                                          .simd = seed % 4 ? MISSCAST_SIMD_AUTO
+                                                           : MISSCAST_SIMD_PORTABLE,
                                           .warm_up = seed % 5 == 0 ? records->count / 20 : 0};
     const misscast_run_options plain_options = plainly(options);
     misscast_counts *counts = simulate_stream(
@@ -198,12 +200,12 @@ TEST(a_samples_parts_add_up_and_are_near_the_whole_runs)
     misscast_machine_free(machine);
 }
 
-/* Long enough for the times to be renumbered. */
+/* Long enough for the times to be renumbered, into a taller tree. */
 TEST(reuse_distances_are_those_of_a_plain_stack)
 {
     enum {
         COUNT = 80000,
-        LINES = 700
+        LINES = 6000
     };
     misscast_machine *machine = machine_of(L1(256));
     misscast_ref *refs = zeroed(COUNT, sizeof *refs);
