@@ -105,7 +105,9 @@ uint64_t mc_cursor_sift(mc_cursor *cursor, const mc_class *class, uint64_t most,
                         size_t room, size_t *kept)
 {
     sieve s = {.class = *class, .output = output, .room = room, .left = most};
-    for (bool more = true; more && s.left > 0 && s.kept + MC_MOST_PATTERN <= room;) {
+    /* A loop that starts in the first half mostly fits, and so is not sifted twice. */
+    for (bool more = true;
+         more && s.left > 0 && s.kept + mc_max(room / 2, MC_MOST_PATTERN) <= room;) {
         more = sift_some(&s, cursor);
     }
     *kept = s.kept;

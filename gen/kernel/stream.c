@@ -11,7 +11,9 @@
 enum {
     /* Each core fills its places of a batch in one go, which must be worth the call. */
     RECORDS_PER_CORE = 128,
-    MOST_BATCH_RECORDS = 16384
+    MOST_BATCH_RECORDS = 16384,
+    /* Sifting works out a loop's pattern anew for each batch, so its batches are longer. */
+    SIFTED_RECORDS = 1024
 };
 
 typedef struct kernel_stream {
@@ -84,7 +86,7 @@ static uint64_t sift(misscast_stream *base, const mc_class *class, uint64_t most
     batch->refs = (const misscast_ref *)stream->batch;
     const uint64_t passed =
         mc_cursor_sift(&stream->leader, class, mc_min(most, base->length - stream->position),
-                       stream->batch, stream->capacity, &batch->count);
+                       stream->batch, SIFTED_RECORDS, &batch->count);
     stream->position += passed;
     stream->after_barrier &= passed == 0;
     return passed;
@@ -154,7 +156,8 @@ static misscast_stream *create(const misscast_kernel *kernel, uint32_t cores, ui
     stream->kernel = kernel;
     stream->capacity =
         mc_min(mc_max(MC_BATCH_RECORDS, (size_t)cores * RECORDS_PER_CORE), MOST_BATCH_RECORDS);
-    stream->batch = aligned_alloc(64, stream->capacity * sizeof *stream->batch);
+    stream->batch =
+        aligned_alloc(64, mc_max(stream->capacity, SIFTED_RECORDS) * sizeof *stream->batch);
     mc_team *team = &stream->team;
     *team = (mc_team){.cores = cores,
                       .turn = turn,
