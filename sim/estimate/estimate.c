@@ -103,9 +103,9 @@ static bool sample_job(mc_sample *sample, mc_window_watcher *watcher, misscast_e
                                  (double)mc_max(watcher ? watcher->slowdown : 1, 1),
                        .shortest =
                            mc_min(mc_span_length(&sample->span) / WINDOW_PART, LONG_WINDOW)};
-    const bool ok = plan.scout && take_sample(&plan, watcher, error);
+    const bool ok =
+        plan.scout && take_sample(&plan, watcher, error) && mc_plan_follow_drift(&plan, error);
     misscast_stream_close(plan.scout);
-    sample->complete = true;
     return ok && (!watcher || mc_show_windows(sample, watcher, error));
 }
 
@@ -132,7 +132,8 @@ bool mc_estimate(const mc_job *job, mc_window_watcher *watcher, misscast_counts 
         .crew = {.progress = job->options.progress, .records = UINT64_MAX, .passes = 1, .done = -1},
         .job = &own,
         .info = misscast_machine_describe(job->machine),
-        .classes = 1};
+        .classes = 1,
+        .diagonal = true};
     bool ok =
         mc_find_span(job, &sample.span, error) &&
         (mc_span_length(&sample.span) < FEWEST_RECORDS || sample_job(&sample, watcher, error));

@@ -25,6 +25,10 @@ bool mc_plan_sample(mc_planner *plan, misscast_error *error);
 /* Adds windows and lengthens warm-ups, if the sample needs that and the budget allows. */
 bool mc_plan_refine(mc_planner *plan, misscast_error *error);
 
+/* Replaces the windows with some that need no warm-up, if drift widens the intervals, the work
+ * allows it, and they prove better. Drifts count as doubts from here on. */
+bool mc_plan_follow_drift(mc_planner *plan, misscast_error *error);
+
 /* Of the windows that are still to be simulated. */
 double mc_planned_cost(const mc_planner *plan);
 

@@ -6,9 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-/* Of a figure, for its margin and for its doubt: 1% together. */
-static const double tolerance = 0.005;
-
 /* A miss count matters from this share of the references. */
 static const double notable = 0.001;
 
@@ -27,7 +24,7 @@ static void assess_figure(const mc_sample *sample, size_t offset, double least, 
     if (total.value + total.margin + total.doubt <= least) {
         return;
     }
-    const double allowed = tolerance * fmax(total.value, least);
+    const double allowed = MC_TOLERANCE * fmax(total.value, least);
     const double sampling = pow(total.margin / allowed, 2);
     const bool noisy = total.noise >= total.trend;
     const mc_risk risk = {noisy ? 0 : sampling, noisy ? sampling : 0, total.doubt / allowed};

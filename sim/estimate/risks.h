@@ -4,6 +4,9 @@
 
 #include "sim/estimate/sample.h"
 
+/* Of a figure, for its margin and for its doubt: 1% together. */
+#define MC_TOLERANCE 0.005
+
 /* In units of what is tolerated: a figure's risks add up to more than 1 if it is too uncertain. */
 typedef struct mc_risk {
     double trend; /* from sampling, where the figure changes along the run */

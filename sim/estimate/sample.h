@@ -47,7 +47,8 @@ typedef struct mc_sample {
     mc_span span;
     mc_retention retention[MISSCAST_MAX_LEVELS];
     mc_colours colours;
-    uint32_t classes;   /* into which the sets are divided; each window has one of them */
+    uint32_t classes; /* into which the sets are divided; each window has one of them */
+    bool diagonal;    /* they are dealt so that no stride of a power of two favours one for long */
     mc_window *windows; /* their strata follow one another, and cover the span */
     size_t count;
     size_t capacity;

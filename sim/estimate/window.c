@@ -158,13 +158,12 @@ bool mc_pass_open(mc_pass *pass, mc_sample *sample, uint32_t member, const mc_wi
     }
     pass->steady = loops.count == 0 || loops.items[0].period == pass->outer_period;
     if (sample->classes > 1) {
-        /* Diagonals, so that no stride of a power of two favours a class for long. */
         const uint32_t classes = sample->classes;
         for (uint32_t colour = 0; colour < sample->colours.count; colour++) {
-            pass->has[colour] = (colour + colour / classes) % classes == window->class;
+            const uint32_t turn = sample->diagonal ? colour / classes : 0;
+            pass->has[colour] = (colour + turn) % classes == window->class;
         }
-        pass->lane.hierarchy->class =
-            (mc_class){pass->has, sample->colours.shift, sample->colours.count - 1};
+        pass->lane.hierarchy->class = mc_shortest_class(pass->has, sample->colours);
     }
     return mc_lane_seek(&pass->lane, pass->start, error);
 }

@@ -105,29 +105,41 @@ TEST(a_level_that_warms_slowly_is_waited_for)
     assert_all_close(&fits, 1);
 }
 
-/* b just outgrows L2, and a's rows disturb which of its lines stay. */
-TEST(an_interval_allows_for_a_policy_that_drifts)
+/* b just outgrows a Bit-PLRU L2, and a's rows disturb which of its lines stay. */
+static accuracy estimate_drift(uint32_t first_size, uint32_t second_size, const char *defines)
 {
     const job of = {
-        "policy=bit-plru",
-        "double a[2000][68], b[68][68], s; for (int i = 0; i < 2000; i++) "
-        "for (int j = 0; j < 68; j++) for (int k = 0; k < 68; k++) s += a[i][k] * b[k][j];",
         "",
+        "double a[M][N], b[N][N], s; for (int i = 0; i < M; i++) "
+        "for (int j = 0; j < N; j++) for (int k = 0; k < N; k++) s += a[i][k] * b[k][j];",
+        defines,
         1,
         {0}};
-    misscast_machine *machine = machine_of(SMALL "%s", of.keys);
+    misscast_machine *machine = machine_of("[L1] size=%uK ways=2 latency=2 [L2] size=%uK ways=8 "
+                                           "latency=10 policy=bit-plru",
+                                           first_size, second_size);
     misscast_counts *exact = run(&of, machine, false);
     misscast_counts *estimate = run(&of, machine, true);
-    const uint64_t misses = figure_named(machine, exact, "L2.misses");
-    const uint64_t low =
-        figure_named(machine, misscast_counts_bound(estimate, MISSCAST_LOW), "L2.misses");
-    const uint64_t high =
-        figure_named(machine, misscast_counts_bound(estimate, MISSCAST_HIGH), "L2.misses");
-    assert_in_range(misses, low, high);
-    assert_true(high - low > misses / 10);
+    const accuracy found = accuracy_of(machine, exact, estimate, NULL);
+    assert_int_equal(found.held, found.figures);
+    assert_true(misscast_counts_simulated_share(estimate) < 0.6);
     misscast_counts_free(exact);
     misscast_counts_free(estimate);
     misscast_machine_free(machine);
+    return found;
+}
+
+TEST(an_interval_allows_for_drift_where_the_sets_are_too_few_to_divide)
+{
+    assert_true(estimate_drift(1, 32, "M=2000 N=68").widest > 0.05);
+}
+
+TEST(sets_that_drift_are_followed_from_the_start)
+{
+    const accuracy found = estimate_drift(2, 128, "M=600 N=136");
+    REQUIRE(found.worst <= 0.01 && found.widest < 0.05,
+            "%s is off by %.4f; an interval reaches %.4f", found.worst_name, found.worst,
+            found.widest);
 }
 
 TEST(a_warm_prediction_can_be_an_estimate)
@@ -294,7 +306,8 @@ int main(void)
         cmocka_unit_test(hard_cases_come_out_right),
         cmocka_unit_test(the_options_of_a_run_apply),
         cmocka_unit_test(a_level_that_warms_slowly_is_waited_for),
-        cmocka_unit_test(an_interval_allows_for_a_policy_that_drifts),
+        cmocka_unit_test(an_interval_allows_for_drift_where_the_sets_are_too_few_to_divide),
+        cmocka_unit_test(sets_that_drift_are_followed_from_the_start),
         cmocka_unit_test(a_warm_prediction_can_be_an_estimate),
         cmocka_unit_test(the_seed_chooses_the_sample_and_the_threads_do_not),
         cmocka_unit_test(a_short_run_is_simulated_whole_but_is_still_an_estimate),
