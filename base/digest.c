@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/integer.h"
+#include "base/progress.h"
 #include "base/stream.h"
 
 #include <string.h>
@@ -76,9 +77,7 @@ bool mc_digest_stream(uint64_t *digest, const misscast_stream *stream, bool whol
         *digest = add_compaction(*digest, own->compaction);
     }
     for (uint64_t position = 0; ok && whole && position < length;) {
-        ok = (!progress.report ||
-              progress.report(progress.context, misscast_stream_progress(own), position) ||
-              MC_CANCEL(error)) &&
+        ok = mc_report_progress(&progress, misscast_stream_progress(own), position, error) &&
              add_batch(digest, own, &position, error);
     }
     for (uint64_t i = 0; ok && !whole && i < SAMPLES; i++) {

@@ -33,7 +33,7 @@ typedef struct session {
     const sweep_settings *settings;
     mc_space space;
     mc_survey survey;
-    mc_journal journal;
+    mc_sweep_file journal;
     char *own_journal; /* the name that it has by default, until the output is whole */
     mc_ranking ranking;
     bool ranks;
@@ -219,7 +219,7 @@ static bool report(session *s, misscast_error *error)
                           .ranks_rows = settings->rank && format == MC_FORMAT_CSV};
     bool ok =
         mc_dispatch(&s->journal, listing.file && !listing.ranks_rows ? &listing : NULL, error) &&
-        mc_journal_note_refusals(&s->journal, &s->survey.notes, error) &&
+        mc_sweep_file_note_refusals(&s->journal, &s->survey.notes, error) &&
         (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, &s->survey.notes, error)) &&
         open_output(s, error);
     listing.file = s->output.file;
@@ -248,7 +248,7 @@ static bool run_rows(session *s, misscast_error *error)
         return mc_serve(&s->survey, error);
     }
     return (!s->ranks || mc_ranking_prepare(&s->ranking, &s->survey, settings->rank, error)) &&
-           mc_journal_open(&s->journal, &s->survey, journal, error) && report(s, error);
+           mc_sweep_file_open(&s->journal, &s->survey, journal, error) && report(s, error);
 }
 
 static bool run_sweep(const void *given, const mc_arguments *arguments, misscast_error *error)
@@ -264,7 +264,7 @@ static bool run_sweep(const void *given, const mc_arguments *arguments, misscast
         mc_print_notes(&s.survey.notes);
     }
     mc_output_abandon(&s.output);
-    mc_journal_close(&s.journal, done && s.own_journal);
+    mc_sweep_file_close(&s.journal, done && s.own_journal);
     mc_ranking_free(&s.ranking);
     mc_survey_free(&s.survey);
     mc_space_close(&s.space);

@@ -20,17 +20,17 @@ static const double least_share = 0.01; /* of the cycles, that makes an array a 
 
 typedef struct thinker {
     const mc_study *study;
-    mc_candidates *candidates;
+    mc_proposals *candidates;
     bool out_of_memory;
     const misscast_kernel_array *suspects[MOST_SUSPECTS];
     size_t suspect_count;
     uint64_t line; /* the longest */
 } thinker;
 
-static void propose(thinker *self, const mc_candidate *candidate)
+static void propose(thinker *self, const mc_proposal *candidate)
 {
-    mc_candidates *all = self->candidates;
-    mc_candidate *items = mc_grow(all->items, &all->capacity, all->count + 1, sizeof *items);
+    mc_proposals *all = self->candidates;
+    mc_proposal *items = mc_grow(all->items, &all->capacity, all->count + 1, sizeof *items);
     self->out_of_memory |= !items;
     all->items = items ? items : all->items;
     if (items && candidate->count > 0) {
@@ -38,7 +38,7 @@ static void propose(thinker *self, const mc_candidate *candidate)
     }
 }
 
-static void add_change(mc_candidate *to, mc_change_kind kind, const char *name, uint64_t value)
+static void add_change(mc_proposal *to, mc_change_kind kind, const char *name, uint64_t value)
 {
     to->changes[to->count++] = (mc_change){kind, name, value};
 }
@@ -74,7 +74,7 @@ static void propose_paddings(thinker *self)
     const uint64_t amounts[] = {self->line, 1, 3 * self->line};
     for (size_t chosen = 0; chosen <= MOST_ALONE; chosen++) {
         for (size_t i = 0; i < MC_COUNT(amounts); i++) {
-            mc_candidate candidate = {0};
+            mc_proposal candidate = {0};
             for (size_t at = 0; at < self->suspect_count; at++) {
                 const misscast_kernel_array *array = self->suspects[at];
                 if (array->rank > 1 &&
@@ -106,7 +106,7 @@ static void propose_moves(thinker *self)
     const uint64_t steps[] = {self->line, mc_max(5 * self->line, PAGE / MOST_SUSPECTS), PAGE};
     for (size_t chosen = 0; chosen <= MOST_ALONE; chosen++) {
         for (size_t i = 0; i < MC_COUNT(steps); i++) {
-            mc_candidate candidate = {0};
+            mc_proposal candidate = {0};
             for (size_t at = 0; at < self->suspect_count; at++) {
                 const misscast_kernel_array *array = self->suspects[at];
                 const bool alone = chosen < MOST_ALONE;
@@ -124,7 +124,7 @@ static void propose_moves(thinker *self)
 /* Against false sharing: each row, or each single element, gets whole lines. */
 static void propose_separation(thinker *self)
 {
-    mc_candidate candidate = {0};
+    mc_proposal candidate = {0};
     for (size_t at = 0; at < self->suspect_count; at++) {
         const misscast_kernel_array *array = self->suspects[at];
         const uint64_t row =
@@ -181,7 +181,7 @@ static void propose_tiles(thinker *self, const mc_words *named)
     }
     for (size_t chosen = 0; chosen < count + (count > 1); chosen++) {
         for (size_t i = 0; i < MC_COUNT(eighths); i++) {
-            mc_candidate candidate = {0};
+            mc_proposal candidate = {0};
             for (size_t at = 0; at < count; at++) {
                 const uint64_t value = number_in(tiles[at]) * eighths[i] / 8;
                 if ((chosen == at || chosen == count) && value > 0) {
@@ -193,7 +193,7 @@ static void propose_tiles(thinker *self, const mc_words *named)
     }
 }
 
-bool mc_think_of_remedies(mc_candidates *candidates, const mc_study *study, const mc_words *tiles,
+bool mc_think_of_remedies(mc_proposals *candidates, const mc_study *study, const mc_words *tiles,
                           misscast_error *error)
 {
     thinker self = {.study = study, .candidates = candidates};

@@ -26,7 +26,7 @@ typedef struct variant {
     misscast_stream *stream;
 } variant;
 
-static bool add_words(mc_notes *list, const mc_words *given, const mc_candidate *candidate,
+static bool add_words(mc_notes *list, const mc_words *given, const mc_proposal *candidate,
                       mc_change_kind kind, misscast_error *error)
 {
     bool ok = true;
@@ -66,7 +66,7 @@ static bool does_the_same(const misscast_kernel *changed, const misscast_kernel 
 }
 
 /* Leaves no stream if the kernel does not allow the changes. Close it either way. */
-static bool open_variant(variant *made, const mc_study *study, const mc_candidate *candidate,
+static bool open_variant(variant *made, const mc_study *study, const mc_proposal *candidate,
                          misscast_error *error)
 {
     const mc_workload *workload = study->run->workload;
@@ -118,7 +118,7 @@ static bool feed_window(misscast_hierarchy *hierarchy, misscast_stream *stream, 
 }
 
 /* The cycles of a reference in a few windows of the run; 0 if there is no such kernel. */
-static bool screen(const mc_study *study, const mc_candidate *candidate, double *cost,
+static bool screen(const mc_study *study, const mc_proposal *candidate, double *cost,
                    misscast_error *error)
 {
     const misscast_run_options *options = &study->run->options->library;
@@ -171,7 +171,7 @@ static void write_advice(FILE *file, const mc_study *study, const mc_change *cha
     }
 }
 
-static char *describe(const mc_study *study, const mc_candidate *candidate, bool as_options,
+static char *describe(const mc_study *study, const mc_proposal *candidate, bool as_options,
                       misscast_error *error)
 {
     static const char *const options[MC_CHANGE_KINDS] = {"--pad-rows", "--move", "-D"};
@@ -206,7 +206,7 @@ static bool beats(const misscast_counts *counts, const misscast_counts *rival)
 }
 
 /* Simulates the candidate as the run was, and keeps it if it beats `rival`. */
-static bool confirm(mc_remedies *remedies, const mc_study *study, const mc_candidate *candidate,
+static bool confirm(mc_remedies *remedies, const mc_study *study, const mc_proposal *candidate,
                     const misscast_counts *rival, misscast_error *error)
 {
     variant tried;
@@ -236,16 +236,16 @@ static bool confirm(mc_remedies *remedies, const mc_study *study, const mc_candi
 
 /* The windows may be too short to show a gain, so some candidate is chosen even without one, unless
  * it is plainly worse. */
-static bool choose(mc_remedies *remedies, const mc_study *study, const mc_candidates *candidates,
-                   const mc_candidate *best[MC_CHANGE_KINDS], misscast_error *error)
+static bool choose(mc_remedies *remedies, const mc_study *study, const mc_proposals *candidates,
+                   const mc_proposal *best[MC_CHANGE_KINDS], misscast_error *error)
 {
     double as_it_is = 0;
     double least[MC_CHANGE_KINDS] = {0};
-    if (candidates->count > 0 && !screen(study, &(mc_candidate){0}, &as_it_is, error)) {
+    if (candidates->count > 0 && !screen(study, &(mc_proposal){0}, &as_it_is, error)) {
         return false;
     }
     for (size_t i = 0; i < candidates->count; i++) {
-        const mc_candidate *candidate = &candidates->items[i];
+        const mc_proposal *candidate = &candidates->items[i];
         const mc_change_kind kind = candidate->changes->kind;
         double cost = 0;
         if (!screen(study, candidate, &cost, error)) {
@@ -263,9 +263,9 @@ static bool choose(mc_remedies *remedies, const mc_study *study, const mc_candid
 bool mc_try_remedies(mc_remedies *remedies, const mc_study *study, const mc_words *tiles,
                      misscast_error *error)
 {
-    mc_candidates candidates = {0};
-    const mc_candidate *best[MC_CHANGE_KINDS] = {0};
-    mc_candidate together = {0};
+    mc_proposals candidates = {0};
+    const mc_proposal *best[MC_CHANGE_KINDS] = {0};
+    mc_proposal together = {0};
     remedies->sought = true;
     bool ok = mc_think_of_remedies(&candidates, study, tiles, error) &&
               choose(remedies, study, &candidates, best, error);

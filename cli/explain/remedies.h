@@ -21,20 +21,20 @@ typedef struct mc_change {
     uint64_t value;
 } mc_change;
 
-typedef struct mc_candidate {
+typedef struct mc_proposal {
     mc_change changes[MC_MOST_CHANGES];
     size_t count;
-} mc_candidate;
+} mc_proposal;
 
-typedef struct mc_candidates {
-    mc_candidate *items; /* those of one kind run from the plainest on */
+typedef struct mc_proposals {
+    mc_proposal *items; /* those of one kind run from the plainest on */
     size_t count;
     size_t capacity;
-} mc_candidates;
+} mc_proposals;
 
 /* `tiles` names parameters that are tiles, besides those that look it. The caller frees the items
  * whether or not this succeeds. */
-bool mc_think_of_remedies(mc_candidates *candidates, const mc_study *study, const mc_words *tiles,
+bool mc_think_of_remedies(mc_proposals *candidates, const mc_study *study, const mc_words *tiles,
                           misscast_error *error);
 
 /* Refuses a name that is no whole-number parameter of the kernel. */

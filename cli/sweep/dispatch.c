@@ -27,7 +27,7 @@ typedef struct host {
 } host;
 
 typedef struct dispatcher {
-    mc_journal *journal;
+    mc_sweep_file *journal;
     mc_workers *workers;
     mc_tasks tasks;
     host *hosts; /* by rank */
@@ -103,7 +103,7 @@ static bool take_news(dispatcher *self, const mc_parcel *news, misscast_error *e
     char *rest = NULL;
     const uint64_t number = strtoull(news->bytes, &rest, 10);
     if (news->tag == MC_TAG_ROW) {
-        return mc_journal_add(self->journal, number, rest + 1, error);
+        return mc_sweep_file_add(self->journal, number, rest + 1, error);
     }
     const mc_planned *done = &self->tasks.items[number];
     self->hosts[news->from].busy -= done->task->threads;
@@ -131,7 +131,7 @@ static bool run_tasks(dispatcher *self, mc_listing *listing, misscast_error *err
         mc_parcel news = {0};
         ok = hand_out(self, error) && await_news(self->workers, &wait, &news, error) &&
              (!news.bytes || take_news(self, &news, error)) &&
-             mc_journal_sync(self->journal, error);
+             mc_sweep_file_sync(self->journal, error);
         free(news.bytes);
         if (ok && listing && mc_listing_can_advance(listing)) {
             mc_meter_erase(&meter);
@@ -144,7 +144,7 @@ static bool run_tasks(dispatcher *self, mc_listing *listing, misscast_error *err
     return ok;
 }
 
-bool mc_dispatch(mc_journal *journal, mc_listing *listing, misscast_error *error)
+bool mc_dispatch(mc_sweep_file *journal, mc_listing *listing, misscast_error *error)
 {
     const uint32_t ranks = mc_cluster()->ranks;
     dispatcher self = {.journal = journal,

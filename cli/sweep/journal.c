@@ -25,7 +25,7 @@ typedef struct keyed_row {
     size_t row;
 } keyed_row;
 
-static const char *name_of(const mc_journal *journal)
+static const char *name_of(const mc_sweep_file *journal)
 {
     return journal->path ? journal->path : "a temporary file in TMPDIR";
 }
@@ -53,7 +53,7 @@ static json_t *read_line(FILE *file, ssize_t *length)
     return entry;
 }
 
-static bool check_version(const mc_journal *journal, const json_t *header, misscast_error *error)
+static bool check_version(const mc_sweep_file *journal, const json_t *header, misscast_error *error)
 {
     const json_t *version = json_object_get(header, VERSION_KEY);
     if (!json_is_integer(version)) {
@@ -67,7 +67,8 @@ static bool check_version(const mc_journal *journal, const json_t *header, missc
 }
 
 /* A list may name a value twice, so several rows may have the key. */
-static void take_row(mc_journal *journal, const keyed_row *rows, size_t count, const json_t *entry)
+static void take_row(mc_sweep_file *journal, const keyed_row *rows, size_t count,
+                     const json_t *entry)
 {
     const char *key = json_string_value(json_object_get(entry, "key"));
     const keyed_row wanted = {.key = key ? strtoull(key, NULL, 16) : 0};
@@ -78,13 +79,13 @@ static void take_row(mc_journal *journal, const keyed_row *rows, size_t count, c
         row--;
     }
     for (; row && row < rows + count && row->key == wanted.key; row++) {
-        journal->found += !mc_journal_has(journal, row->row);
+        journal->found += !mc_sweep_file_has(journal, row->row);
         journal->offsets[row->row] = journal->end;
     }
 }
 
 /* A line that a kill cut short is no JSON, and its row is simply done again. */
-static bool take_rows(mc_journal *journal, misscast_error *error)
+static bool take_rows(mc_sweep_file *journal, misscast_error *error)
 {
     const mc_survey *survey = journal->survey;
     keyed_row *rows = calloc(survey->row_count, sizeof *rows);
@@ -111,7 +112,7 @@ static bool take_rows(mc_journal *journal, misscast_error *error)
     return ok && (feof(journal->file) || MC_FAIL_ERRNO(error, "cannot read %s", journal->path));
 }
 
-static bool append(mc_journal *journal, const char *text, misscast_error *error)
+static bool append(mc_sweep_file *journal, const char *text, misscast_error *error)
 {
     for (const char *end = text + strlen(text); text < end;) {
         const ssize_t written =
@@ -125,7 +126,7 @@ static bool append(mc_journal *journal, const char *text, misscast_error *error)
     return true;
 }
 
-static bool open_file(mc_journal *journal, off_t *size, misscast_error *error)
+static bool open_file(mc_sweep_file *journal, off_t *size, misscast_error *error)
 {
     const char *path = journal->path;
     const int descriptor =
@@ -158,7 +159,7 @@ static size_t family_of(const mc_survey *survey, size_t row)
            row % space->design_count * machines / space->design_count;
 }
 
-static bool find_leads(mc_journal *journal, misscast_error *error)
+static bool find_leads(mc_sweep_file *journal, misscast_error *error)
 {
     const mc_survey *survey = journal->survey;
     bool *seen = calloc(survey->row_count, sizeof *seen);
@@ -173,12 +174,12 @@ static bool find_leads(mc_journal *journal, misscast_error *error)
     return ok || MC_NO_MEMORY(error);
 }
 
-bool mc_journal_open(mc_journal *journal, const mc_survey *survey, const char *path,
-                     misscast_error *error)
+bool mc_sweep_file_open(mc_sweep_file *journal, const mc_survey *survey, const char *path,
+                        misscast_error *error)
 {
-    *journal = (mc_journal){.survey = survey,
-                            .path = path,
-                            .offsets = calloc(survey->row_count, sizeof *journal->offsets)};
+    *journal = (mc_sweep_file){.survey = survey,
+                               .path = path,
+                               .offsets = calloc(survey->row_count, sizeof *journal->offsets)};
     off_t size = 0;
     if (!(journal->offsets || MC_NO_MEMORY(error)) || !find_leads(journal, error) ||
         !open_file(journal, &size, error)) {
@@ -194,7 +195,7 @@ bool mc_journal_open(mc_journal *journal, const mc_survey *survey, const char *p
             append(journal, "\n", error));
 }
 
-void mc_journal_close(mc_journal *journal, bool discard)
+void mc_sweep_file_close(mc_sweep_file *journal, bool discard)
 {
     const bool is_empty = !journal->is_old && journal->end <= (off_t)strlen(HEADER);
     if (journal->file && journal->path && (discard || is_empty)) {
@@ -207,7 +208,7 @@ void mc_journal_close(mc_journal *journal, bool discard)
     free(journal->leads);
 }
 
-static void add_refusal(mc_journal *journal, size_t row, const char *cause)
+static void add_refusal(mc_sweep_file *journal, size_t row, const char *cause)
 {
     const mc_survey *survey = journal->survey;
     journal->offsets[row] = -1;
@@ -217,7 +218,7 @@ static void add_refusal(mc_journal *journal, size_t row, const char *cause)
     }
     for (size_t next = row + 1; journal->leads[row] && next < survey->row_count; next++) {
         if (family_of(survey, next) == family_of(survey, row) &&
-            (mc_journal_has(journal, next) || mc_journal_awaits(journal, next))) {
+            (mc_sweep_file_has(journal, next) || mc_sweep_file_awaits(journal, next))) {
             journal->leads[next] = true;
             break;
         }
@@ -225,7 +226,8 @@ static void add_refusal(mc_journal *journal, size_t row, const char *cause)
     journal->leads[row] = false;
 }
 
-bool mc_journal_note_refusals(const mc_journal *journal, mc_notes *notes, misscast_error *error)
+bool mc_sweep_file_note_refusals(const mc_sweep_file *journal, mc_notes *notes,
+                                 misscast_error *error)
 {
     const mc_survey *survey = journal->survey;
     if (journal->refused == 0) {
@@ -233,7 +235,7 @@ bool mc_journal_note_refusals(const mc_journal *journal, mc_notes *notes, missca
     }
     bool goes_on = survey->shards > 1;
     for (size_t row = 0; !goes_on && row < survey->row_count; row++) {
-        goes_on = mc_journal_has(journal, row);
+        goes_on = mc_sweep_file_has(journal, row);
     }
     return goes_on ? mc_notes_add(
                          notes, error,
@@ -242,7 +244,8 @@ bool mc_journal_note_refusals(const mc_journal *journal, mc_notes *notes, missca
                    : mc_refuse_row(journal->refusal, false, error);
 }
 
-bool mc_journal_add(mc_journal *journal, size_t row, const char *result, misscast_error *error)
+bool mc_sweep_file_add(mc_sweep_file *journal, size_t row, const char *result,
+                       misscast_error *error)
 {
     if (*result == *MC_REFUSAL_MARK) {
         add_refusal(journal, row, result + 1);
@@ -260,7 +263,7 @@ bool mc_journal_add(mc_journal *journal, size_t row, const char *result, misscas
     return written;
 }
 
-bool mc_journal_sync(mc_journal *journal, misscast_error *error)
+bool mc_sweep_file_sync(mc_sweep_file *journal, misscast_error *error)
 {
     const time_t now = time(NULL);
     if (!journal->path || journal->synced == journal->end || now == journal->synced_at) {
@@ -272,7 +275,7 @@ bool mc_journal_sync(mc_journal *journal, misscast_error *error)
            MC_FAIL_ERRNO(error, "cannot write %s", journal->path);
 }
 
-json_t *mc_journal_read(mc_journal *journal, size_t row, misscast_error *error)
+json_t *mc_sweep_file_read(mc_sweep_file *journal, size_t row, misscast_error *error)
 {
     ssize_t length = 0;
     json_t *entry = fseeko(journal->file, journal->offsets[row], SEEK_SET) == 0

@@ -9,7 +9,7 @@
 
 #define MC_REFUSAL_MARK "!"
 
-typedef struct mc_journal {
+typedef struct mc_sweep_file {
     const mc_survey *survey;
     const char *path; /* NULL for a temporary file */
     FILE *file;
@@ -24,36 +24,38 @@ typedef struct mc_journal {
     bool is_old;
     off_t synced;
     time_t synced_at;
-} mc_journal;
+} mc_sweep_file;
 
 /* Creates the file, or takes the rows that it has. Close it whether or not this succeeds. */
-bool mc_journal_open(mc_journal *journal, const mc_survey *survey, const char *path,
-                     misscast_error *error);
+bool mc_sweep_file_open(mc_sweep_file *journal, const mc_survey *survey, const char *path,
+                        misscast_error *error);
 
 /* Removes the file if `discard`, and also if it is new and has no rows. */
-void mc_journal_close(mc_journal *journal, bool discard);
+void mc_sweep_file_close(mc_sweep_file *journal, bool discard);
 
-static inline bool mc_journal_has(const mc_journal *journal, size_t row)
+static inline bool mc_sweep_file_has(const mc_sweep_file *journal, size_t row)
 {
     return journal->offsets[row] > 0;
 }
 
-static inline bool mc_journal_awaits(const mc_journal *journal, size_t row)
+static inline bool mc_sweep_file_awaits(const mc_sweep_file *journal, size_t row)
 {
     return journal->offsets[row] == 0 && mc_survey_has(journal->survey, row);
 }
 
 /* `result` is a JSON object on one line, or MC_REFUSAL_MARK and why the row has none. A refusal is
  * not kept in the file, since another engine may take the row. */
-bool mc_journal_add(mc_journal *journal, size_t row, const char *result, misscast_error *error);
+bool mc_sweep_file_add(mc_sweep_file *journal, size_t row, const char *result,
+                       misscast_error *error);
 
 /* Once no row is awaited: notes the refusals, or fails if a whole sweep has nothing else. */
-bool mc_journal_note_refusals(const mc_journal *journal, mc_notes *notes, misscast_error *error);
+bool mc_sweep_file_note_refusals(const mc_sweep_file *journal, mc_notes *notes,
+                                 misscast_error *error);
 
 /* Now and then: makes sure that the rows outlast the host too. */
-bool mc_journal_sync(mc_journal *journal, misscast_error *error);
+bool mc_sweep_file_sync(mc_sweep_file *journal, misscast_error *error);
 
 /* The caller owns the result. */
-json_t *mc_journal_read(mc_journal *journal, size_t row, misscast_error *error);
+json_t *mc_sweep_file_read(mc_sweep_file *journal, size_t row, misscast_error *error);
 
 #endif

@@ -7,12 +7,13 @@ bool mc_listing_can_advance(mc_listing *listing)
 {
     const mc_survey *survey = listing->journal->survey;
     for (; listing->sampled < survey->row_count; listing->sampled++) {
-        if (mc_journal_awaits(listing->journal, listing->sampled) &&
+        if (mc_sweep_file_awaits(listing->journal, listing->sampled) &&
             listing->journal->leads[listing->sampled]) {
             return false;
         }
     }
-    return listing->next < survey->row_count && !mc_journal_awaits(listing->journal, listing->next);
+    return listing->next < survey->row_count &&
+           !mc_sweep_file_awaits(listing->journal, listing->next);
 }
 
 static bool gather_columns(mc_listing *listing, misscast_error *error)
@@ -21,7 +22,7 @@ static bool gather_columns(mc_listing *listing, misscast_error *error)
     bool ok = true;
     for (size_t row = 0; ok && row < survey->row_count; row++) {
         if (listing->journal->leads[row]) {
-            json_t *result = mc_journal_read(listing->journal, row, error);
+            json_t *result = mc_sweep_file_read(listing->journal, row, error);
             ok = result && mc_result_columns_merge(&listing->columns, result, error);
             json_decref(result);
         }
@@ -111,7 +112,7 @@ static bool write_json(mc_listing *listing, size_t row, json_t *result, misscast
 static bool write_row(mc_listing *listing, size_t row, misscast_error *error)
 {
     json_t *result = listing->written > 0 || gather_columns(listing, error)
-                         ? mc_journal_read(listing->journal, row, error)
+                         ? mc_sweep_file_read(listing->journal, row, error)
                          : NULL;
     bool ok = result != NULL;
     if (ok && listing->format == MC_FORMAT_TEXT) {
@@ -131,7 +132,7 @@ static bool write_row(mc_listing *listing, size_t row, misscast_error *error)
 bool mc_listing_advance(mc_listing *listing, misscast_error *error)
 {
     for (; mc_listing_can_advance(listing); listing->next++) {
-        if (mc_journal_has(listing->journal, listing->next) &&
+        if (mc_sweep_file_has(listing->journal, listing->next) &&
             !write_row(listing, listing->next, error)) {
             return false;
         }

@@ -12,7 +12,7 @@ enum {
 
 /* Set the members up to `ranks_rows`. */
 typedef struct mc_listing {
-    mc_journal *journal;
+    mc_sweep_file *journal;
     mc_format format;
     FILE *file;
     const mc_ranking *ranking; /* or NULL */

@@ -138,14 +138,15 @@ static void give_ranks(mc_ranking *ranking)
 }
 
 /* Means are alike only over the same loads: all those for which any design has the figure. */
-static bool add_rows(mc_ranking *ranking, mc_journal *journal, size_t *loads, misscast_error *error)
+static bool add_rows(mc_ranking *ranking, mc_sweep_file *journal, size_t *loads,
+                     misscast_error *error)
 {
     size_t latest = SIZE_MAX;
     for (size_t row = 0; row < journal->survey->row_count; row++) {
-        if (!mc_journal_has(journal, row)) {
+        if (!mc_sweep_file_has(journal, row)) {
             continue;
         }
-        json_t *result = mc_journal_read(journal, row, error);
+        json_t *result = mc_sweep_file_read(journal, row, error);
         if (!result) {
             return false;
         }
@@ -160,7 +161,7 @@ static bool add_rows(mc_ranking *ranking, mc_journal *journal, size_t *loads, mi
     return true;
 }
 
-bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, mc_notes *notes,
+bool mc_ranking_make(mc_ranking *ranking, mc_sweep_file *journal, mc_notes *notes,
                      misscast_error *error)
 {
     size_t loads = 0;

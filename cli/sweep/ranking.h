@@ -33,7 +33,7 @@ bool mc_ranking_prepare(mc_ranking *ranking, const mc_survey *survey, const char
                         misscast_error *error);
 
 /* The journal has every row. A note tells of what ran but cannot be ranked. */
-bool mc_ranking_make(mc_ranking *ranking, mc_journal *journal, mc_notes *notes,
+bool mc_ranking_make(mc_ranking *ranking, mc_sweep_file *journal, mc_notes *notes,
                      misscast_error *error);
 void mc_ranking_free(mc_ranking *ranking);
 

@@ -39,7 +39,7 @@ static bool add_task(mc_tasks *tasks, const mc_survey *survey, const uint32_t *r
     return true;
 }
 
-static bool add_whole_loads(mc_tasks *tasks, const mc_journal *journal, misscast_error *error)
+static bool add_whole_loads(mc_tasks *tasks, const mc_sweep_file *journal, misscast_error *error)
 {
     const mc_survey *survey = journal->survey;
     uint32_t rows[MC_LARGEST_TASK];
@@ -47,7 +47,7 @@ static bool add_whole_loads(mc_tasks *tasks, const mc_journal *journal, misscast
     bool ok = true;
     for (uint32_t row = 0; ok && row < survey->row_count; row++) {
         rows[count] = row;
-        count += mc_journal_awaits(journal, row);
+        count += mc_sweep_file_awaits(journal, row);
         if (count == MC_LARGEST_TASK || (row + 1) % survey->space->design_count == 0) {
             ok = add_task(tasks, survey, rows, count, NULL, 0, error);
             count = 0;
@@ -102,7 +102,7 @@ static bool spread(mc_tasks *tasks, const mc_survey *survey, uint32_t ranks, mis
     return ok;
 }
 
-bool mc_tasks_plan(mc_tasks *tasks, const mc_journal *journal, uint32_t ranks,
+bool mc_tasks_plan(mc_tasks *tasks, const mc_sweep_file *journal, uint32_t ranks,
                    misscast_error *error)
 {
     *tasks = (mc_tasks){0};

@@ -18,7 +18,7 @@ typedef struct mc_tasks {
 } mc_tasks;
 
 /* Free the tasks whether or not this succeeds. */
-bool mc_tasks_plan(mc_tasks *tasks, const mc_journal *journal, uint32_t ranks,
+bool mc_tasks_plan(mc_tasks *tasks, const mc_sweep_file *journal, uint32_t ranks,
                    misscast_error *error);
 void mc_tasks_free(mc_tasks *tasks);
 

@@ -47,8 +47,8 @@ void mc_workers_free(mc_workers *workers);
 bool mc_workers_start(mc_workers *workers, const mc_task *task, misscast_error *error);
 
 /* Waits at most `microseconds` for news, and else leaves `bytes` NULL. An MC_TAG_ROW holds the
- * row's number, a space and its result, as mc_journal_add takes it; an MC_TAG_DONE holds the task's
- * number. Fails if a task has. */
+ * row's number, a space and its result, as mc_sweep_file_add takes it; an MC_TAG_DONE holds the
+ * task's number. Fails if a task has. */
 bool mc_workers_news(mc_workers *workers, uint64_t microseconds, mc_parcel *news,
                      misscast_error *error);
 

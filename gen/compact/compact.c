@@ -1,5 +1,6 @@
 /* The stream of what passes the filters, and the census of all that came to them. */
 #include "base/integer.h"
+#include "base/progress.h"
 #include "base/stream.h"
 #include "gen/compact/filters.h"
 #include "gen/trace/format.h"
@@ -141,11 +142,11 @@ static bool refill(compactor *self, misscast_error *error)
     if (!misscast_stream_read(self->source, &self->rest, error)) {
         return false;
     }
-    if (progress->report && (self->records >= self->next_report || self->rest.count == 0)) {
+    if (self->records >= self->next_report || self->rest.count == 0) {
         self->next_report = self->records + REPORT_EVERY;
-        if (!progress->report(progress->context, misscast_stream_progress(self->source),
-                              self->records)) {
-            return MC_CANCEL(error);
+        if (!mc_report_progress(progress, misscast_stream_progress(self->source), self->records,
+                                error)) {
+            return false;
         }
     }
     return mc_notes_inherit(&self->stream.notes, &self->source->notes, &self->notes_seen, error);

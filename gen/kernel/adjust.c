@@ -20,9 +20,9 @@ static bool names(const char *item, const char *array)
     return strlen(array) == length && strncmp(item, array, length) == 0;
 }
 
-static mc_place place_of(mc_build *build, const kind *what, const char *item)
+static mc_source_place place_of(mc_build *build, const kind *what, const char *item)
 {
-    return (mc_place){.file = mc_keep_format(build, "%s %s", what->option, item)};
+    return (mc_source_place){.file = mc_keep_format(build, "%s %s", what->option, item)};
 }
 
 static uint64_t amount_in(mc_build *build, const kind *what, const char *item)

@@ -2,7 +2,7 @@
 #include "gen/kernel/plan.h"
 
 /* Whether the ranges of the counters leave it open that this subscript is valid. */
-static bool in_doubt(const misscast_kernel *kernel, const mc_node *access, uint32_t dimension)
+static bool in_doubt(const misscast_kernel *kernel, const mc_plan_node *access, uint32_t dimension)
 {
     const misscast_kernel_array *array =
         &kernel->arrays.items[kernel->sites.items[access->record.site].array];
@@ -21,7 +21,7 @@ static void watch(mc_build *build, mc_watches *watches, uint32_t depth, mc_watch
 }
 
 /* The counters that the trips and conditions of a list read. */
-static uint32_t shape_uses(const mc_node *list)
+static uint32_t shape_uses(const mc_plan_node *list)
 {
     uint32_t uses = 0;
     for (; list; list = list->next) {
@@ -32,7 +32,7 @@ static uint32_t shape_uses(const mc_node *list)
     return uses;
 }
 
-static void note_access(mc_build *build, const misscast_kernel *kernel, const mc_node *access,
+static void note_access(mc_build *build, const misscast_kernel *kernel, const mc_plan_node *access,
                         mc_loop *loop)
 {
     const uint32_t own = 1U << loop->depth;
@@ -54,7 +54,7 @@ static void note_access(mc_build *build, const misscast_kernel *kernel, const mc
     }
 }
 
-static void note_shape(mc_build *build, const mc_node *node, mc_loop *loop)
+static void note_shape(mc_build *build, const mc_plan_node *node, mc_loop *loop)
 {
     const uint32_t own = 1U << loop->depth;
     const bool is_loop = node->kind == MC_NODE_LOOP;
@@ -69,11 +69,11 @@ static void note_shape(mc_build *build, const mc_node *node, mc_loop *loop)
     }
 }
 
-static void analyse_list(mc_build *build, misscast_kernel *kernel, mc_node *list)
+static void analyse_list(mc_build *build, misscast_kernel *kernel, mc_plan_node *list)
 {
-    for (mc_node *node = list; node; node = node->next) {
+    for (mc_plan_node *node = list; node; node = node->next) {
         kernel->is_parallel |= node->loop.parallel;
-        for (mc_node *outer = node->parent; outer; outer = outer->parent) {
+        for (mc_plan_node *outer = node->parent; outer; outer = outer->parent) {
             if (outer->kind == MC_NODE_LOOP && node->kind == MC_NODE_ACCESS) {
                 note_access(build, kernel, node, &outer->loop);
             } else if (outer->kind == MC_NODE_LOOP) {

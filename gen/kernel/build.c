@@ -28,7 +28,7 @@ void *mc_allocate(mc_build *build, mc_arena *arena, size_t size)
         const size_t bytes = mc_max(size, BLOCK_BYTES);
         arena->total += bytes;
         if (arena->total > MOST_BYTES) {
-            mc_refuse(build, (mc_place){.file = build->name},
+            mc_refuse(build, (mc_source_place){.file = build->name},
                       "too large to read once its macros and calls are expanded");
         }
         struct mc_arena_block *block = malloc(sizeof *block + bytes);
@@ -115,13 +115,13 @@ void mc_escape(mc_build *build)
 }
 
 /* Puts `place` in front of the message. Always false. */
-static bool locate(misscast_error *error, mc_place place)
+static bool locate(misscast_error *error, mc_source_place place)
 {
     return place.line ? MC_AT(error, "%s:%u:%u: ", place.file, place.line, place.column)
                       : MC_AT(error, "%s: ", place.file);
 }
 
-void mc_refuse(mc_build *build, mc_place place, const char *format, ...)
+void mc_refuse(mc_build *build, mc_source_place place, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -132,7 +132,7 @@ void mc_refuse(mc_build *build, mc_place place, const char *format, ...)
     mc_escape(build);
 }
 
-void mc_descend(mc_build *build, mc_place place)
+void mc_descend(mc_build *build, mc_source_place place)
 {
     if (++build->nesting > MOST_NESTING) {
         mc_refuse(build, place, "nested too deeply; split this into simpler statements");

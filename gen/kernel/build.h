@@ -8,11 +8,11 @@
 
 #include <setjmp.h>
 
-typedef struct mc_place {
+typedef struct mc_source_place {
     const char *file;
     uint32_t line; /* 0 for the file as a whole */
     uint32_t column;
-} mc_place;
+} mc_source_place;
 
 /* Zero-initialised, it is empty. */
 typedef struct mc_arena {
@@ -55,10 +55,11 @@ void mc_arena_free(mc_arena *arena);
 
 /* Leaves with the error that `build` holds. */
 _Noreturn void mc_escape(mc_build *build);
-_Noreturn void mc_refuse(mc_build *build, mc_place place, const char *format, ...) MC_PRINTF(3, 4);
+_Noreturn void mc_refuse(mc_build *build, mc_source_place place, const char *format, ...)
+    MC_PRINTF(3, 4);
 
 /* Bracket every recursion that the input controls. */
-void mc_descend(mc_build *build, mc_place place);
+void mc_descend(mc_build *build, mc_source_place place);
 void mc_ascend(mc_build *build);
 
 #endif

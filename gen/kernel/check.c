@@ -8,20 +8,20 @@ typedef struct checker {
     const misscast_kernel *kernel;
     int64_t counters[MC_MOST_DEPTH];
     /* The latest failure: */
-    const mc_node *node;
+    const mc_plan_node *node;
     const mc_term *fault; /* NULL for a subscript out of range */
     uint32_t dimension;
     mc_wide value;
 } checker;
 
-static bool check_list(checker *check, const mc_node *list);
+static bool check_list(checker *check, const mc_plan_node *list);
 
-static const misscast_kernel_site *site_of(const checker *check, const mc_node *access)
+static const misscast_kernel_site *site_of(const checker *check, const mc_plan_node *access)
 {
     return &check->kernel->sites.items[access->record.site];
 }
 
-static bool check_access(checker *check, const mc_node *access)
+static bool check_access(checker *check, const mc_plan_node *access)
 {
     const misscast_kernel_array *array =
         &check->kernel->arrays.items[site_of(check, access)->array];
@@ -35,7 +35,7 @@ static bool check_access(checker *check, const mc_node *access)
     return true;
 }
 
-static bool check_iteration(checker *check, const mc_node *node, int64_t iteration)
+static bool check_iteration(checker *check, const mc_plan_node *node, int64_t iteration)
 {
     check->counters[node->loop.depth] = iteration;
     return check_list(check, node->body);
@@ -56,7 +56,7 @@ static int64_t regular_span(const checker *check, const mc_loop *loop, bool *slo
 }
 
 /* Checks (good, last], of which the bad iterations are the later ones. */
-static bool check_stretch(checker *check, const mc_node *node, int64_t good, int64_t last)
+static bool check_stretch(checker *check, const mc_plan_node *node, int64_t good, int64_t last)
 {
     if (last <= good || check_iteration(check, node, last)) {
         return true;
@@ -68,7 +68,7 @@ static bool check_stretch(checker *check, const mc_node *node, int64_t good, int
     return check_iteration(check, node, last);
 }
 
-static bool check_loop(checker *check, const mc_node *node, int64_t trips)
+static bool check_loop(checker *check, const mc_plan_node *node, int64_t trips)
 {
     for (int64_t first = 0; first < trips;) {
         if (!check_iteration(check, node, first)) {
@@ -94,10 +94,10 @@ static bool check_loop(checker *check, const mc_node *node, int64_t trips)
     return true;
 }
 
-static bool check_list(checker *check, const mc_node *list)
+static bool check_list(checker *check, const mc_plan_node *list)
 {
     bool valid = true;
-    for (const mc_node *node = list; node && valid; node = node->next) {
+    for (const mc_plan_node *node = list; node && valid; node = node->next) {
         check->node = node;
         if (node->kind == MC_NODE_ACCESS) {
             valid = check_access(check, node);
@@ -116,7 +116,7 @@ static bool check_list(checker *check, const mc_node *list)
 }
 
 /* " when i = 3, j = 0", for the loops from `node` outwards. */
-static const char *counter_values(mc_build *build, const checker *check, const mc_node *node)
+static const char *counter_values(mc_build *build, const checker *check, const mc_plan_node *node)
 {
     if (!node) {
         return "";
@@ -145,7 +145,7 @@ void mc_check(mc_build *build, const misscast_kernel *kernel)
     }
     const misscast_kernel_site *site = site_of(&check, check.node);
     const misscast_kernel_array *array = &kernel->arrays.items[site->array];
-    mc_refuse(build, (mc_place){site->file, site->line, site->column},
+    mc_refuse(build, (mc_source_place){site->file, site->line, site->column},
               "%s is out of range%s: subscript %u is %s, and '%s' allows 0 to %" PRIu64, site->text,
               when, check.dimension + 1, mc_decimal(check.value).text, array->name,
               array->dimensions[check.dimension] - 1);

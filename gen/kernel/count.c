@@ -4,7 +4,7 @@
 
 /* Iterations whose extents are equal, or if `sloped` form an arithmetic series. */
 typedef struct stretch {
-    const mc_node *node;
+    const mc_plan_node *node;
     const mc_share *share;
     int64_t rank;
     int64_t count;
@@ -65,7 +65,8 @@ static mc_extent count_iteration(mc_point *point, const stretch *part, int64_t r
     return extent;
 }
 
-static stretch stretch_at(mc_point *point, const mc_node *node, const mc_share *share, int64_t rank)
+static stretch stretch_at(mc_point *point, const mc_plan_node *node, const mc_share *share,
+                          int64_t rank)
 {
     stretch part = {.node = node, .share = share, .rank = rank};
     part.first = count_iteration(point, &part, rank);
@@ -93,7 +94,7 @@ static mc_extent sum(mc_point *point, const stretch *part, int64_t count)
     return total;
 }
 
-mc_extent mc_count_share(mc_point *point, const mc_node *loop, const mc_share *share)
+mc_extent mc_count_share(mc_point *point, const mc_plan_node *loop, const mc_share *share)
 {
     mc_extent total = {0};
     for (int64_t rank = 0; rank < share->count && total.records < MC_TOO_MANY;) {
@@ -104,8 +105,8 @@ mc_extent mc_count_share(mc_point *point, const mc_node *loop, const mc_share *s
     return total;
 }
 
-int64_t mc_find_rank(mc_point *point, const mc_node *loop, const mc_share *share, uint64_t position,
-                     mc_extent *before)
+int64_t mc_find_rank(mc_point *point, const mc_plan_node *loop, const mc_share *share,
+                     uint64_t position, mc_extent *before)
 {
     for (int64_t rank = 0;;) {
         const stretch part = stretch_at(point, loop, share, rank);
@@ -125,12 +126,12 @@ int64_t mc_find_rank(mc_point *point, const mc_node *loop, const mc_share *share
     }
 }
 
-mc_extent mc_count_node(mc_point *point, const mc_node *node)
+mc_extent mc_count_node(mc_point *point, const mc_plan_node *node)
 {
     if (node->kind == MC_NODE_ACCESS) {
         return (mc_extent){.records = 1};
     }
-    const int64_t value = mc_value(&node->formula, point->counters);
+    const int64_t value = mc_formula_value(&node->formula, point->counters);
     if (node->kind == MC_NODE_BRANCH) {
         return mc_count_list(point, value ? node->body : node->otherwise);
     }
@@ -141,7 +142,7 @@ mc_extent mc_count_node(mc_point *point, const mc_node *node)
                                                   : inside;
 }
 
-mc_extent mc_count_list(mc_point *point, const mc_node *list)
+mc_extent mc_count_list(mc_point *point, const mc_plan_node *list)
 {
     mc_extent total = {0};
     for (; list; list = list->next) {

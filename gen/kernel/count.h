@@ -48,13 +48,13 @@ typedef struct mc_point {
 mc_extent mc_then(mc_extent a, mc_extent b);
 
 /* These change the counters of the loops that they enter. */
-mc_extent mc_count_node(mc_point *point, const mc_node *node);
-mc_extent mc_count_list(mc_point *point, const mc_node *list);
-mc_extent mc_count_share(mc_point *point, const mc_node *loop, const mc_share *share);
+mc_extent mc_count_node(mc_point *point, const mc_plan_node *node);
+mc_extent mc_count_list(mc_point *point, const mc_plan_node *list);
+mc_extent mc_count_share(mc_point *point, const mc_plan_node *loop, const mc_share *share);
 
 /* The rank of the iteration that makes record number `position`. `*before` holds what precedes the
  * loop, and is extended to what precedes that iteration. */
-int64_t mc_find_rank(mc_point *point, const mc_node *loop, const mc_share *share, uint64_t position,
-                     mc_extent *before);
+int64_t mc_find_rank(mc_point *point, const mc_plan_node *loop, const mc_share *share,
+                     uint64_t position, mc_extent *before);
 
 #endif

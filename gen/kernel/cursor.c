@@ -17,7 +17,8 @@ typedef struct sketch {
     size_t length;
 } sketch;
 
-static void start(mc_cursor *cursor, const mc_node *root, const mc_node *node, uint32_t core)
+static void start(mc_cursor *cursor, const mc_plan_node *root, const mc_plan_node *node,
+                  uint32_t core)
 {
     cursor->root = root;
     cursor->node = node;
@@ -38,8 +39,8 @@ void mc_cursor_start(mc_cursor *cursor, const misscast_kernel *kernel, bool barr
 void mc_cursor_start_share(mc_cursor *cursor, const mc_cursor *leader, uint32_t core,
                            uint32_t cores)
 {
-    const mc_node *node = leader->node;
-    const int64_t trips = mc_value(&node->formula, leader->point.counters);
+    const mc_plan_node *node = leader->node;
+    const int64_t trips = mc_formula_value(&node->formula, leader->point.counters);
     cursor->kernel = leader->kernel;
     cursor->point = leader->point;
     cursor->point.barriers = false;
@@ -48,7 +49,8 @@ void mc_cursor_start_share(mc_cursor *cursor, const mc_cursor *leader, uint32_t 
     start(cursor, node, node, core);
 }
 
-static inline mc_record record_of(const mc_cursor *cursor, const mc_node *access, int64_t address)
+static inline mc_record record_of(const mc_cursor *cursor, const mc_plan_node *access,
+                                  int64_t address)
 {
     misscast_ref ref = access->record;
     ref.core = cursor->core;
@@ -57,9 +59,9 @@ static inline mc_record record_of(const mc_cursor *cursor, const mc_node *access
     return (mc_record){(uint64_t)address, halves[1]};
 }
 
-static bool sketch_list(sketch *draft, const mc_node *list);
+static bool sketch_list(sketch *draft, const mc_plan_node *list);
 
-static bool sketch_access(sketch *draft, const mc_node *access)
+static bool sketch_access(sketch *draft, const mc_plan_node *access)
 {
     mc_cursor *cursor = draft->cursor;
     const mc_term *term = access->formula.term;
@@ -74,7 +76,7 @@ static bool sketch_access(sketch *draft, const mc_node *access)
         slope = trend.slope;
         draft->span = trend.span < draft->span ? trend.span : draft->span;
     } else {
-        address = mc_value(&access->formula, cursor->point.counters);
+        address = mc_formula_value(&access->formula, cursor->point.counters);
     }
     cursor->pattern[draft->length] = record_of(cursor, access, address);
     cursor->steps[draft->length++] = (mc_record){(uint64_t)slope * draft->spacing, 0};
@@ -108,7 +110,7 @@ static bool replicate(sketch *draft, size_t first, uint32_t depth, int64_t trips
     return true;
 }
 
-static bool sketch_loop(sketch *draft, const mc_node *node, int64_t trips)
+static bool sketch_loop(sketch *draft, const mc_plan_node *node, int64_t trips)
 {
     const mc_loop *loop = &node->loop;
     const bool linear = loop->shapes.count + loop->addresses.count == 0 &&
@@ -130,15 +132,15 @@ static bool sketch_loop(sketch *draft, const mc_node *node, int64_t trips)
 }
 
 /* False if the pattern would be too long, or would not repeat. */
-static bool sketch_list(sketch *draft, const mc_node *list)
+static bool sketch_list(sketch *draft, const mc_plan_node *list)
 {
     bool fits = true;
-    for (const mc_node *node = list; node && fits; node = node->next) {
+    for (const mc_plan_node *node = list; node && fits; node = node->next) {
         if (node->kind == MC_NODE_ACCESS) {
             fits = sketch_access(draft, node);
             continue;
         }
-        const int64_t value = mc_value(&node->formula, draft->cursor->point.counters);
+        const int64_t value = mc_formula_value(&node->formula, draft->cursor->point.counters);
         if (node->kind == MC_NODE_BRANCH) {
             fits = sketch_list(draft, value ? node->body : node->otherwise);
         } else if (node->loop.has_accesses) {
@@ -185,19 +187,20 @@ static bool find_run(mc_cursor *cursor, mc_frame *frame)
 /* Writes down the next iterations of a loop without runs, as a pattern that is used once. */
 static bool list_iterations(mc_cursor *cursor, mc_frame *frame)
 {
-    const mc_node *node = cursor->node;
+    const mc_plan_node *node = cursor->node;
     if (node->loop.beyond_lanes || frame->failures < PATIENCE) {
         return false;
     }
     size_t width = 1;
-    for (const mc_node *access = node->body->next; access; access = access->next) {
+    for (const mc_plan_node *access = node->body->next; access; access = access->next) {
         width++;
     }
     const size_t count =
         mc_min(mc_min(MC_LANES, MC_MOST_PATTERN / width),
                (uint64_t)mc_ranks_within(&frame->share, frame->rank, INT32_MAX, true));
     size_t place = 0;
-    for (const mc_node *access = node->body; access && count > 0; access = access->next, place++) {
+    for (const mc_plan_node *access = node->body; access && count > 0;
+         access = access->next, place++) {
         uint64_t addresses[MC_LANES];
         mc_evaluate_lanes(&access->formula, cursor->point.counters, node->loop.depth,
                           spacing_of(&frame->share), addresses);
@@ -216,7 +219,7 @@ static bool list_iterations(mc_cursor *cursor, mc_frame *frame)
 
 static void iterate(mc_cursor *cursor)
 {
-    const mc_node *node = cursor->node;
+    const mc_plan_node *node = cursor->node;
     mc_frame *frame = &cursor->frames[node->loop.depth];
     if (frame->rank == frame->share.count) {
         cursor->move = node == cursor->root ? MC_DONE : MC_LEAVE;
@@ -233,14 +236,14 @@ static void iterate(mc_cursor *cursor)
 
 static void enter(mc_cursor *cursor)
 {
-    const mc_node *node = cursor->node;
-    const int64_t value = mc_value(&node->formula, cursor->point.counters);
+    const mc_plan_node *node = cursor->node;
+    const int64_t value = mc_formula_value(&node->formula, cursor->point.counters);
     const bool barriers = cursor->point.barriers;
     cursor->move = MC_LEAVE;
     if (node->kind == MC_NODE_ACCESS) {
         cursor->singles[cursor->single_count++] = record_of(cursor, node, value);
     } else if (node->kind == MC_NODE_BRANCH) {
-        const mc_node *arm = value ? node->body : node->otherwise;
+        const mc_plan_node *arm = value ? node->body : node->otherwise;
         if (arm) {
             cursor->node = arm;
             cursor->move = MC_ENTER;
@@ -255,7 +258,7 @@ static void enter(mc_cursor *cursor)
 
 static void leave(mc_cursor *cursor)
 {
-    const mc_node *node = cursor->node;
+    const mc_plan_node *node = cursor->node;
     cursor->node = node->next ? node->next : node->parent;
     if (node->next) {
         cursor->move = MC_ENTER;
@@ -305,7 +308,7 @@ mc_extent mc_cursor_seek(mc_cursor *cursor, uint64_t position)
 {
     mc_extent before = {0};
     for (;;) {
-        const mc_node *node = cursor->node;
+        const mc_plan_node *node = cursor->node;
         if (cursor->move == MC_ITERATE) {
             mc_frame *frame = &cursor->frames[node->loop.depth];
             frame->rank = mc_find_rank(&cursor->point, node, &frame->share, position, &before);

@@ -28,8 +28,8 @@ typedef struct mc_frame {
 
 typedef struct mc_cursor {
     const misscast_kernel *kernel;
-    const mc_node *root; /* the loop of which it runs a share; NULL for the whole kernel */
-    const mc_node *node;
+    const mc_plan_node *root; /* the loop of which it runs a share; NULL for the whole kernel */
+    const mc_plan_node *node;
     mc_move move;
     uint16_t core;
     /* What is ready: first single records, then a run. */

@@ -43,7 +43,7 @@ static const char *without_suffix(mc_build *build, const char *value)
 
 static mc_define read_define(mc_build *build, const char *option)
 {
-    const mc_place place = {.file = mc_keep_format(build, "-D %s", option)};
+    const mc_source_place place = {.file = mc_keep_format(build, "-D %s", option)};
     const size_t length = strcspn(option, "=");
     const char *value = option[length] ? option + length + 1 : "1";
     mc_define define = {.name = mc_trim(mc_keep_text(build, option, length)),

@@ -50,7 +50,7 @@ mc_type mc_working_type(mc_operator op, mc_type left, mc_type right)
     return mc_common_type(left, op == MC_OP_SHIFT_LEFT || op == MC_OP_SHIFT_RIGHT ? left : right);
 }
 
-mc_expr *mc_new_expr(mc_parser *parser, mc_expr_kind kind, mc_place place, mc_type type)
+mc_expr *mc_new_expr(mc_parser *parser, mc_expr_kind kind, mc_source_place place, mc_type type)
 {
     mc_expr *expr = MC_NEW(parser->build, mc_expr);
     expr->kind = kind;
@@ -59,14 +59,16 @@ mc_expr *mc_new_expr(mc_parser *parser, mc_expr_kind kind, mc_place place, mc_ty
     return expr;
 }
 
-const mc_expr *mc_integer_expr(mc_parser *parser, mc_place place, mc_type type, uint64_t value)
+const mc_expr *mc_integer_expr(mc_parser *parser, mc_source_place place, mc_type type,
+                               uint64_t value)
 {
     mc_expr *expr = mc_new_expr(parser, MC_EXPR_INTEGER, place, type);
     expr->integer = value;
     return expr;
 }
 
-const mc_expr *mc_variable_expr(mc_parser *parser, mc_place place, const mc_variable *variable)
+const mc_expr *mc_variable_expr(mc_parser *parser, mc_source_place place,
+                                const mc_variable *variable)
 {
     mc_expr *expr = mc_new_expr(parser, MC_EXPR_VARIABLE, place, variable->type);
     expr->variable = variable;
@@ -80,7 +82,7 @@ const mc_expr *mc_cast_expr(mc_parser *parser, mc_type type, const mc_expr *oper
     return expr;
 }
 
-static mc_expr *pair(mc_parser *parser, mc_expr_kind kind, mc_place place, mc_operator op,
+static mc_expr *pair(mc_parser *parser, mc_expr_kind kind, mc_source_place place, mc_operator op,
                      const mc_expr *left, const mc_expr *right)
 {
     mc_expr *expr = mc_new_expr(parser, kind, place, left->type);
@@ -90,7 +92,7 @@ static mc_expr *pair(mc_parser *parser, mc_expr_kind kind, mc_place place, mc_op
     return expr;
 }
 
-const mc_expr *mc_binary_expr(mc_parser *parser, mc_place place, mc_operator op,
+const mc_expr *mc_binary_expr(mc_parser *parser, mc_source_place place, mc_operator op,
                               const mc_expr *left, const mc_expr *right)
 {
     mc_expr *expr = pair(parser, MC_EXPR_BINARY, place, op, left, right);
@@ -102,8 +104,8 @@ const mc_expr *mc_binary_expr(mc_parser *parser, mc_place place, mc_operator op,
     return expr;
 }
 
-static mc_expr *assignment(mc_parser *parser, mc_place place, mc_operator op, const mc_expr *target,
-                           const mc_expr *value)
+static mc_expr *assignment(mc_parser *parser, mc_source_place place, mc_operator op,
+                           const mc_expr *target, const mc_expr *value)
 {
     if (target->kind != MC_EXPR_VARIABLE && target->kind != MC_EXPR_ELEMENT) {
         mc_refuse(parser->build, place, "only a variable or an array's element can be assigned");
@@ -138,7 +140,7 @@ static const mc_expr *unary(mc_parser *parser);
 static const mc_expr *prefixed(mc_parser *parser)
 {
     const mc_token *sign = parser->at++;
-    const mc_place place = sign->place;
+    const mc_source_place place = sign->place;
     if (mc_is_one_of(sign, "* &")) {
         mc_refuse(
             parser->build, place,
@@ -200,7 +202,7 @@ static const mc_expr *binary(mc_parser *parser, int above)
             parser->build->nesting = nesting;
             return left;
         }
-        const mc_place place = parser->at++->place;
+        const mc_source_place place = parser->at++->place;
         mc_descend(parser->build, place);
         left = mc_binary_expr(parser, place, found->op, left, binary(parser, found->precedence));
     }
@@ -209,7 +211,7 @@ static const mc_expr *binary(mc_parser *parser, int above)
 const mc_expr *mc_parse_assignment(mc_parser *parser)
 {
     const mc_expr *expr = binary(parser, 0);
-    const mc_place place = parser->at->place;
+    const mc_source_place place = parser->at->place;
     const binary_operator *found = operator_at(parser->at, true);
     mc_descend(parser->build, place);
     if (found) {
@@ -230,7 +232,7 @@ const mc_expr *mc_parse_assignment(mc_parser *parser)
 const mc_expr *mc_parse_expression(mc_parser *parser)
 {
     const mc_expr *expr = mc_parse_assignment(parser);
-    const mc_place place = parser->at->place;
+    const mc_source_place place = parser->at->place;
     if (mc_accept(parser, ",")) {
         mc_descend(parser->build, place);
         expr = mc_binary_expr(parser, place, MC_OP_COMMA, expr, mc_parse_expression(parser));

@@ -66,7 +66,7 @@ static misscast_kernel *translate(mc_build *build, const char *name, const char 
     mc_find_work(build, kernel);
     const mc_extent extent = mc_count_list(&(mc_point){0}, kernel->root);
     if (extent.records >= MC_TOO_MANY || extent.iterations >= MC_TOO_MANY) {
-        mc_refuse(build, (mc_place){.file = name},
+        mc_refuse(build, (mc_source_place){.file = name},
                   "too long: 2^62 references or iterations, or more");
     }
     kernel->references = extent.records;

@@ -92,7 +92,7 @@ void mc_evaluate_lanes(const mc_formula *formula, const int64_t *counters, uint3
         const mc_term *term = step->term;
         uint64_t *result = i + 1 == formula->count ? values : earlier[i];
         if (term->op == MC_OP_LINEAR) {
-            count_up((uint64_t)mc_value(&(mc_formula){.term = term}, counters),
+            count_up((uint64_t)mc_formula_value(&(mc_formula){.term = term}, counters),
                      (uint64_t)term->slope[depth] * spacing, result);
             continue;
         }

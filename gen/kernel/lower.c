@@ -1,9 +1,9 @@
 /* Lowering statements and choices. */
 #include "gen/kernel/lowering.h"
 
-mc_node *mc_add_node(mc_lowering *lower, mc_node_kind kind, const mc_term *term)
+mc_plan_node *mc_add_node(mc_lowering *lower, mc_node_kind kind, const mc_term *term)
 {
-    mc_node *node = MC_NEW(lower->build, mc_node);
+    mc_plan_node *node = MC_NEW(lower->build, mc_plan_node);
     node->kind = kind;
     node->parent = lower->parent;
     node->formula = mc_compile(lower->build, term);
@@ -42,7 +42,7 @@ static mc_symbolic merge(mc_lowering *lower, mc_symbolic condition, mc_symbolic 
 
 /* Lowers both arms, into the two lists of `branch` if there is one. */
 static mc_symbolic run_arms(mc_lowering *lower, mc_symbolic condition, const mc_arm *arms,
-                            mc_type type, mc_node *branch)
+                            mc_type type, mc_plan_node *branch)
 {
     const size_t count = lower->kernel->syntax.variable_count;
     mc_symbolic *before = lower->values;
@@ -76,7 +76,7 @@ mc_symbolic mc_lower_choice(mc_lowering *lower, const mc_expr *condition, const 
     if (test.term && mc_is_constant(test.term)) {
         return run_arm(lower, &arms[test.term->constant == 0], type);
     }
-    mc_node *branch =
+    mc_plan_node *branch =
         test.term && lower->tail ? mc_add_node(lower, MC_NODE_BRANCH, test.term) : NULL;
     if (!test.term && (!lower->gamble || lower->gamble_may_read)) {
         lower->gamble = condition;
@@ -99,7 +99,7 @@ static mc_symbolic given_value(mc_lowering *lower, const mc_variable *variable)
 {
     const mc_symbolic value = mc_lower_expression(lower, variable->given);
     if (mc_is_integer(variable->type)) {
-        const mc_place place = variable->given->place;
+        const mc_source_place place = variable->given->place;
         const mc_wide number = mc_fixed(lower, mc_lower_known(lower, variable->given, "the value"),
                                         place, "the value");
         if (number < mc_type_low(variable->type) || number > mc_type_high(variable->type)) {
@@ -137,7 +137,7 @@ static void declare(mc_lowering *lower, const mc_stmt *stmt)
 
 static void enter_sharing(mc_lowering *lower, const mc_stmt *stmt)
 {
-    const mc_sharing *sharing = &stmt->sharing;
+    const mc_omp_directive *sharing = &stmt->sharing;
     if ((sharing->team && lower->in_team) ||
         ((sharing->split || sharing->single) && lower->has_owner)) {
         mc_refuse(lower->build, stmt->place,

@@ -98,7 +98,7 @@ static void admit(mc_lowering *lower, const mc_expr *element, misscast_op op)
     if (!lower->gamble_may_read || op == MISSCAST_WRITE) {
         mc_refuse_gamble(lower, element->text);
     } else if (!lower->kernel->note) {
-        const mc_place place = lower->gamble->place;
+        const mc_source_place place = lower->gamble->place;
         lower->kernel->note = mc_keep_format(lower->build,
                                              "%s:%u:%u: where data decides a ?:, && or ||, the "
                                              "reads of all its operands are counted",
@@ -133,7 +133,7 @@ void mc_add_access(mc_lowering *lower, const mc_expr *element, const mc_formula 
         address = mc_exact(algebra, MC_OP_ADD, address,
                            mc_exact_with(algebra, MC_OP_MULTIPLY, subscripts[i].term, stride));
     }
-    mc_node *node = mc_add_node(lower, MC_NODE_ACCESS, address);
+    mc_plan_node *node = mc_add_node(lower, MC_NODE_ACCESS, address);
     node->element = element;
     node->subscripts = subscripts;
     node->record = (misscast_ref){.size = (uint16_t)array->element_size,

@@ -1,7 +1,7 @@
 /* Lowering expressions: their accesses in the model's order, and their values where known. */
 #include "gen/kernel/lowering.h"
 
-void mc_refuse_unknown(const mc_lowering *lower, mc_place place, const char *what,
+void mc_refuse_unknown(const mc_lowering *lower, mc_source_place place, const char *what,
                        mc_symbolic value)
 {
     const char *name = value.variable ? value.variable->name : "";
@@ -34,7 +34,8 @@ const mc_term *mc_lower_known(mc_lowering *lower, const mc_expr *expr, const cha
     return value.term;
 }
 
-mc_wide mc_fixed(const mc_lowering *lower, const mc_term *term, mc_place place, const char *what)
+mc_wide mc_fixed(const mc_lowering *lower, const mc_term *term, mc_source_place place,
+                 const char *what)
 {
     if (term->uses) {
         mc_refuse(lower->build, place, "%s must not depend on a loop's counter", what);

@@ -270,7 +270,7 @@ mc_header mc_lower_header(mc_lowering *lower, const mc_stmt *loop)
         }
         forget_assigned(lower, take_advance(&rest));
     }
-    mc_node *const *const tail = lower->tail;
+    mc_plan_node *const *const tail = lower->tail;
     rest = loop->step;
     for (size_t i = 0; rest; i++) {
         find_step(lower, &header.inductions.items[i], take_advance(&rest));

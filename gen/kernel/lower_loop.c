@@ -39,7 +39,7 @@ static void set_counters(mc_lowering *lower, mc_loop *loop, const mc_header *hea
     }
 }
 
-static void enter(mc_lowering *lower, mc_node *node, const mc_header *headers, size_t count)
+static void enter(mc_lowering *lower, mc_plan_node *node, const mc_header *headers, size_t count)
 {
     mc_algebra *algebra = &lower->algebra;
     const mc_wide most = node->formula.term->high;
@@ -63,7 +63,7 @@ static void enter(mc_lowering *lower, mc_node *node, const mc_header *headers, s
 void mc_lower_loop(mc_lowering *lower, const mc_stmt *stmt)
 {
     mc_algebra *algebra = &lower->algebra;
-    const mc_sharing *sharing = &stmt->sharing;
+    const mc_omp_directive *sharing = &stmt->sharing;
     mc_refuse_gamble(lower, "a loop");
     if (lower->depth == MC_MOST_DEPTH) {
         mc_refuse(lower->build, stmt->place, "loops nest at most %d deep", MC_MOST_DEPTH);
@@ -83,7 +83,7 @@ void mc_lower_loop(mc_lowering *lower, const mc_stmt *stmt)
     }
     trips = mc_require(algebra, trips, mc_exact_with(algebra, MC_OP_LESS_EQUAL, trips, INT64_MAX),
                        "this loop runs 2^63 times or more");
-    mc_node *node = mc_add_node(lower, MC_NODE_LOOP, mc_narrow(algebra, MC_LONG, trips));
+    mc_plan_node *node = mc_add_node(lower, MC_NODE_LOOP, mc_narrow(algebra, MC_LONG, trips));
     node->loop.source = stmt;
     node->loop.source_body = innermost->body;
     node->loop.parallel = sharing->split;

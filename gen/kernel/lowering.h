@@ -25,7 +25,7 @@ typedef struct mc_placement {
     bool placed;
     size_t array;
     mc_symbolic obstacle;
-    mc_place place;
+    mc_source_place place;
 } mc_placement;
 
 typedef struct mc_lowering {
@@ -35,8 +35,8 @@ typedef struct mc_lowering {
     mc_defines *defines;
     mc_symbolic *values; /* of each variable */
     mc_placement *placements;
-    mc_node *parent;
-    mc_node **tail; /* where the next node goes; NULL before the region, where none are made */
+    mc_plan_node *parent;
+    mc_plan_node **tail; /* where the next node goes; NULL before the region, where none are made */
     uint32_t depth;
     bool in_team;   /* within `omp parallel` */
     bool has_owner; /* there, within `omp for` or `omp single` */
@@ -56,18 +56,19 @@ typedef struct mc_arm {
 void mc_lower_statements(mc_lowering *lower, const mc_stmt *list);
 mc_symbolic mc_lower_choice(mc_lowering *lower, const mc_expr *condition, const mc_arm *arms,
                             mc_type type);
-mc_node *mc_add_node(mc_lowering *lower, mc_node_kind kind, const mc_term *term);
+mc_plan_node *mc_add_node(mc_lowering *lower, mc_node_kind kind, const mc_term *term);
 /* Refuses `what` if data decides whether it happens. */
 void mc_refuse_gamble(const mc_lowering *lower, const char *what);
 
 /* lower_expression.c */
 mc_symbolic mc_lower_expression(mc_lowering *lower, const mc_expr *expr);
 mc_symbolic mc_symbolic_as(mc_lowering *lower, mc_type type, mc_symbolic value);
-_Noreturn void mc_refuse_unknown(const mc_lowering *lower, mc_place place, const char *what,
+_Noreturn void mc_refuse_unknown(const mc_lowering *lower, mc_source_place place, const char *what,
                                  mc_symbolic value);
 /* These refuse what is not known, calling it `what`. */
 const mc_term *mc_lower_known(mc_lowering *lower, const mc_expr *expr, const char *what);
-mc_wide mc_fixed(const mc_lowering *lower, const mc_term *term, mc_place place, const char *what);
+mc_wide mc_fixed(const mc_lowering *lower, const mc_term *term, mc_source_place place,
+                 const char *what);
 
 /* lower_array.c */
 void mc_place_array(mc_lowering *lower, const mc_variable *variable);

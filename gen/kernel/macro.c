@@ -84,7 +84,8 @@ static const mc_token *peek(input *in)
     return in->count > 0 ? &in->items[in->count - 1].token : NULL;
 }
 
-static mc_tokens *read_arguments(mc_build *build, input *in, const mc_macro *macro, mc_place place)
+static mc_tokens *read_arguments(mc_build *build, input *in, const mc_macro *macro,
+                                 mc_source_place place)
 {
     const size_t wanted = macro->parameters.count;
     mc_tokens *arguments = mc_allocate(build, &build->scratch, (wanted + 1) * sizeof *arguments);

@@ -86,7 +86,8 @@ mc_function *mc_function_named(const mc_parser *parser, const mc_token *name)
     return NULL;
 }
 
-mc_stmt *mc_add_stmt(mc_parser *parser, mc_stmt_list *list, mc_stmt_kind kind, mc_place place)
+mc_stmt *mc_add_stmt(mc_parser *parser, mc_stmt_list *list, mc_stmt_kind kind,
+                     mc_source_place place)
 {
     mc_stmt *stmt = MC_NEW(parser->build, mc_stmt);
     stmt->kind = kind;

@@ -54,7 +54,8 @@ const mc_symbol *mc_lookup(const mc_symbol *scope, const mc_token *name);
 mc_variable *mc_declare(mc_parser *parser, const mc_symbol **scope, const mc_token *name,
                         const mc_variable *shape, bool is_type);
 mc_function *mc_function_named(const mc_parser *parser, const mc_token *name);
-mc_stmt *mc_add_stmt(mc_parser *parser, mc_stmt_list *list, mc_stmt_kind kind, mc_place place);
+mc_stmt *mc_add_stmt(mc_parser *parser, mc_stmt_list *list, mc_stmt_kind kind,
+                     mc_source_place place);
 /* Code that is passed over may change a variable, whose first value then says nothing. */
 void mc_note_writes(const mc_symbol *scope, const mc_token *first, const mc_token *end);
 /* Runs `parse`; if the text is refused, returns false and leaves the position as it was. */
@@ -65,10 +66,12 @@ const mc_expr *mc_parse_expression(mc_parser *parser);
 const mc_expr *mc_parse_assignment(mc_parser *parser);
 /* `tokens` hold one expression, and then an MC_TOKEN_END. */
 const mc_expr *mc_parse_whole(mc_parser *parser, const mc_token *tokens);
-mc_expr *mc_new_expr(mc_parser *parser, mc_expr_kind kind, mc_place place, mc_type type);
-const mc_expr *mc_integer_expr(mc_parser *parser, mc_place place, mc_type type, uint64_t value);
-const mc_expr *mc_variable_expr(mc_parser *parser, mc_place place, const mc_variable *variable);
-const mc_expr *mc_binary_expr(mc_parser *parser, mc_place place, mc_operator op,
+mc_expr *mc_new_expr(mc_parser *parser, mc_expr_kind kind, mc_source_place place, mc_type type);
+const mc_expr *mc_integer_expr(mc_parser *parser, mc_source_place place, mc_type type,
+                               uint64_t value);
+const mc_expr *mc_variable_expr(mc_parser *parser, mc_source_place place,
+                                const mc_variable *variable);
+const mc_expr *mc_binary_expr(mc_parser *parser, mc_source_place place, mc_operator op,
                               const mc_expr *left, const mc_expr *right);
 const mc_expr *mc_cast_expr(mc_parser *parser, mc_type type, const mc_expr *operand);
 

@@ -53,18 +53,18 @@ typedef struct mc_loop {
     bool has_tangled_doubts; /* a subscript of that kind is tangled at any depth */
 } mc_loop;
 
-typedef struct mc_node {
+typedef struct mc_plan_node {
     mc_node_kind kind;
-    struct mc_node *parent;
-    struct mc_node *next;
-    struct mc_node *body;
-    struct mc_node *otherwise;
+    struct mc_plan_node *parent;
+    struct mc_plan_node *next;
+    struct mc_plan_node *body;
+    struct mc_plan_node *otherwise;
     mc_formula formula; /* the address, the condition or the number of trips */
     misscast_ref record;
     const mc_expr *element;
     const mc_formula *subscripts;
     mc_loop loop;
-} mc_node;
+} mc_plan_node;
 
 /* A parallel loop of the source, and how many loops `collapse` joins there. */
 typedef struct mc_split {
@@ -94,7 +94,7 @@ struct misscast_kernel {
         mc_split *items;
         size_t count;
     } splits;
-    mc_node *root;
+    mc_plan_node *root;
     mc_work work;
     const char *note;
     uint64_t alignment; /* these two as the options gave them */

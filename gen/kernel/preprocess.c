@@ -75,7 +75,8 @@ static void undefine(preprocessor *pre, const mc_token *name)
 }
 
 /* Passes on OpenMP and the marks of a region. Other pragmas make no reference. */
-static void pragma(preprocessor *pre, mc_place place, const mc_token *first, const mc_token *end)
+static void pragma(preprocessor *pre, mc_source_place place, const mc_token *first,
+                   const mc_token *end)
 {
     if (first == end || !mc_is_one_of(first, "omp scop endscop")) {
         return;
@@ -109,7 +110,7 @@ static void take_included(preprocessor *pre, uint32_t last_line)
     while (pre->included && pre->included->kind != MC_TOKEN_END) {
         const mc_token *at = pre->included;
         const mc_token *end = mc_line_end(at);
-        const mc_place place = {pre->file, at->place.line + pre->line_shift, 1};
+        const mc_source_place place = {pre->file, at->place.line + pre->line_shift, 1};
         const bool is_directive = mc_is(at, "#");
         const bool is_marker = is_directive && end - at >= 3 && at[1].kind == MC_TOKEN_NUMBER;
         /* Markers for what the compiler predefines may follow one for the source's first line. */
@@ -131,7 +132,7 @@ static void take_included(preprocessor *pre, uint32_t last_line)
         }
         for (; !is_directive && at < end; at++) {
             mc_token token = *at;
-            token.place = (mc_place){place.file, place.line, at->place.column};
+            token.place = (mc_source_place){place.file, place.line, at->place.column};
             token.origin = pre->origin;
             mc_add_token(pre->build, &pre->unit.tokens, token);
         }

@@ -210,7 +210,7 @@ const mc_expr *mc_parse_primary(mc_parser *parser)
 
 const mc_expr *mc_parse_sizeof(mc_parser *parser)
 {
-    const mc_place place = parser->at++->place;
+    const mc_source_place place = parser->at++->place;
     const bool enclosed = mc_accept(parser, "(");
     const mc_symbol *symbol = mc_lookup(parser->scope, parser->at);
     mc_variable shape = {0};

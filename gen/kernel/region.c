@@ -84,13 +84,13 @@ static mc_function *requested_function(const mc_parser *parser, const char *name
         }
         mc_suggest(&suggestion, mc_join(parser->build, function->name, function->name + 1));
     }
-    mc_refuse(parser->build, (mc_place){.file = parser->build->name}, "no function is named '%s'%s",
-              name, suggestion.hint);
+    mc_refuse(parser->build, (mc_source_place){.file = parser->build->name},
+              "no function is named '%s'%s", name, suggestion.hint);
 }
 
 static mc_function *best_function(const mc_parser *parser)
 {
-    const mc_place file = {.file = parser->build->name};
+    const mc_source_place file = {.file = parser->build->name};
     mc_function *best = NULL;
     const char *rivals = "";
     int most = 1;

@@ -14,7 +14,7 @@ typedef struct drift {
     bool uniform; /* all have that shift */
 } drift;
 
-static uint64_t iterations_within_unit(const drift *d, const mc_node *access, int64_t step)
+static uint64_t iterations_within_unit(const drift *d, const mc_plan_node *access, int64_t step)
 {
     const mc_term *term = access->formula.term;
     if (term->tangled >> d->depth) {
@@ -29,7 +29,7 @@ static uint64_t iterations_within_unit(const drift *d, const mc_node *access, in
     const uint64_t grain = moves & -moves;
     const mc_term *fault = NULL;
     const uint64_t address = term->op == MC_OP_LINEAR
-                                 ? (uint64_t)mc_value(&access->formula, d->counters)
+                                 ? (uint64_t)mc_formula_value(&access->formula, d->counters)
                                  : (uint64_t)mc_evaluate(&access->formula, d->counters, &fault);
     const uint64_t offset = address & (grain - 1);
     if (fault || offset + access->record.size > grain) {
@@ -39,9 +39,9 @@ static uint64_t iterations_within_unit(const drift *d, const mc_node *access, in
                          : offset / -(uint64_t)step);
 }
 
-static void follow_list(drift *d, const mc_node *list)
+static void follow_list(drift *d, const mc_plan_node *list)
 {
-    for (const mc_node *node = list; node && (d->uniform || d->stay > 1); node = node->next) {
+    for (const mc_plan_node *node = list; node && (d->uniform || d->stay > 1); node = node->next) {
         int64_t step = 0;
         if (node->kind != MC_NODE_ACCESS) {
             follow_list(d, node->body);
@@ -60,7 +60,7 @@ static void follow_list(drift *d, const mc_node *list)
 }
 
 /* The iteration of rank `rank` follows `before`, and holds the position. */
-static mc_repeat repeat_of_loop(mc_point *point, const mc_node *node, const mc_share *share,
+static mc_repeat repeat_of_loop(mc_point *point, const mc_plan_node *node, const mc_share *share,
                                 int64_t rank, mc_extent before, uint64_t unit)
 {
     const mc_loop *loop = &node->loop;
@@ -86,7 +86,7 @@ static mc_repeat repeat_of_loop(mc_point *point, const mc_node *node, const mc_s
 
 /* Goes down to the position as mc_cursor_seek does, and stops at a parallel loop that others run.
  * `share` is that of `node` if it is such a loop, and else NULL. Returns what precedes the stop. */
-static mc_extent descend(mc_point point, const mc_node *node, const mc_share *share,
+static mc_extent descend(mc_point point, const mc_plan_node *node, const mc_share *share,
                          uint64_t position, uint64_t unit, mc_repeats *repeats)
 {
     mc_extent before = {0};
@@ -97,10 +97,10 @@ static mc_extent descend(mc_point point, const mc_node *node, const mc_share *sh
             before = through;
             node = node->next;
         } else if (node->kind == MC_NODE_BRANCH) {
-            node = mc_value(&node->formula, point.counters) ? node->body : node->otherwise;
+            node = mc_formula_value(&node->formula, point.counters) ? node->body : node->otherwise;
         } else if (node->kind == MC_NODE_LOOP && !(point.barriers && node->loop.parallel)) {
             const mc_share part =
-                share ? *share : mc_whole_loop(mc_value(&node->formula, point.counters));
+                share ? *share : mc_whole_loop(mc_formula_value(&node->formula, point.counters));
             const int64_t rank = mc_find_rank(&point, node, &part, position, &before);
             repeats->items[repeats->count++] =
                 repeat_of_loop(&point, node, &part, rank, before, unit);
@@ -116,7 +116,7 @@ static mc_extent descend(mc_point point, const mc_node *node, const mc_share *sh
 /* A member's repeats, with their ends counted from its next record. */
 static mc_repeats repeats_of_member(const mc_cursor *leader, const mc_member *member, uint64_t unit)
 {
-    const mc_node *node = leader->node;
+    const mc_plan_node *node = leader->node;
     const mc_share *share = &member->cursor->frames[node->loop.depth].share;
     mc_point point = leader->point;
     point.barriers = false;

@@ -21,7 +21,7 @@ static const mc_expr *enclosed(mc_parser *parser)
     return expr;
 }
 
-static void schedule(mc_parser *parser, mc_sharing *sharing)
+static void schedule(mc_parser *parser, mc_omp_directive *sharing)
 {
     mc_demand(parser, "(");
     if (!mc_accept(parser, "static")) {
@@ -49,7 +49,7 @@ static void copied_variables(mc_parser *parser, const mc_token *clause)
     }
 }
 
-static void clause(mc_parser *parser, mc_sharing *sharing)
+static void clause(mc_parser *parser, mc_omp_directive *sharing)
 {
     const mc_token *name = parser->at++;
     const bool has_list = mc_is(parser->at, "(");
@@ -75,9 +75,9 @@ static void clause(mc_parser *parser, mc_sharing *sharing)
 
 static void openmp(mc_parser *parser, mc_stmt_list *list)
 {
-    const mc_place place = parser->at->place;
+    const mc_source_place place = parser->at->place;
     parser->at += 2;
-    mc_sharing sharing = {.team = mc_accept(parser, "parallel")};
+    mc_omp_directive sharing = {.team = mc_accept(parser, "parallel")};
     sharing.split = mc_accept(parser, "for");
     sharing.single = mc_accept(parser, "single") || mc_accept(parser, "master");
     const bool simd = mc_accept(parser, "simd");

@@ -79,7 +79,7 @@ typedef struct mc_stmt mc_stmt;
 
 typedef struct mc_variable {
     const char *name;
-    mc_place place;
+    mc_source_place place;
     uint32_t index; /* among the kernel's variables */
     mc_type type;   /* of an element, in an array */
     uint32_t rank;
@@ -104,7 +104,7 @@ typedef enum mc_expr_kind {
 
 struct mc_expr {
     mc_expr_kind kind;
-    mc_place place;
+    mc_source_place place;
     mc_type type;
     mc_operator op;
     bool postfix;
@@ -125,17 +125,17 @@ typedef enum mc_stmt_kind {
 } mc_stmt_kind;
 
 /* What an OpenMP pragma says of the statement after it. */
-typedef struct mc_sharing {
+typedef struct mc_omp_directive {
     bool team;   /* parallel */
     bool split;  /* for */
     bool single; /* single or master */
     const mc_expr *chunk;
     const mc_expr *collapse;
-} mc_sharing;
+} mc_omp_directive;
 
 struct mc_stmt {
     mc_stmt_kind kind;
-    mc_place place;
+    mc_source_place place;
     const mc_stmt *next;
     const mc_variable *variable;
     const mc_expr *value;
@@ -143,7 +143,7 @@ struct mc_stmt {
     const mc_stmt *start;
     const mc_stmt *body;
     const mc_stmt *otherwise;
-    mc_sharing sharing;
+    mc_omp_directive sharing;
 };
 
 typedef struct mc_syntax {

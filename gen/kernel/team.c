@@ -39,7 +39,7 @@ static void skip(mc_team *team, uint64_t skipped)
 
 uint64_t mc_team_start(mc_team *team, const mc_cursor *leader, uint64_t skipped)
 {
-    const mc_node *node = leader->node;
+    const mc_plan_node *node = leader->node;
     team->member_count = 0;
     team->speaker = 0;
     team->spoken = 0;

@@ -21,7 +21,7 @@ __extension__ typedef __int128 mc_wide;
 typedef struct mc_term {
     mc_operator op;
     mc_type type;
-    mc_place place;
+    mc_source_place place;
     const struct mc_term *operands[3];
     const char *demand; /* why an MC_OP_REQUIRE fails */
     mc_wide low, high;  /* bounds of its value */
@@ -37,7 +37,7 @@ typedef struct mc_term {
 /* Makes terms, simplified as far as the counters' ranges allow. */
 typedef struct mc_algebra {
     mc_build *build;
-    mc_place place;              /* given to new terms */
+    mc_source_place place;       /* given to new terms */
     int64_t last[MC_MOST_DEPTH]; /* the most that each counter can be */
 } mc_algebra;
 
@@ -118,7 +118,7 @@ void mc_evaluate_lanes(const mc_formula *formula, const int64_t *counters, uint3
 const char *mc_fault_text(const mc_term *fault);
 
 /* The low 64 bits of a formula that is known not to fault. */
-static inline int64_t mc_value(const mc_formula *formula, const int64_t *counters)
+static inline int64_t mc_formula_value(const mc_formula *formula, const int64_t *counters)
 {
     const mc_term *term = formula->term;
     if (term->op != MC_OP_LINEAR) {

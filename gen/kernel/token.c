@@ -6,10 +6,10 @@ typedef struct scanner {
     mc_build *build;
     const char *at;
     const char *counted; /* `place` is that of this character */
-    mc_place place;
+    mc_source_place place;
 } scanner;
 
-static mc_place here(scanner *scan)
+static mc_source_place here(scanner *scan)
 {
     for (; scan->counted < scan->at; scan->counted++) {
         if (*scan->counted == '\n') {

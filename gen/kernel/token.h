@@ -24,7 +24,7 @@ typedef enum mc_origin {
 
 typedef struct mc_token {
     const char *text;
-    mc_place place; /* of the macro's use, if it comes from a macro's body */
+    mc_source_place place; /* of the macro's use, if it comes from a macro's body */
     uint32_t length;
     mc_token_kind kind;
     mc_origin origin;

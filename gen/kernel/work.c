@@ -8,16 +8,16 @@ enum {
 };
 
 typedef struct node_list {
-    const mc_node **items;
+    const mc_plan_node **items;
     size_t count;
 } node_list;
 
 /* The accesses and loops, in the order of the source. */
-static void list_nodes(mc_build *build, node_list *nodes, const mc_node *list)
+static void list_nodes(mc_build *build, node_list *nodes, const mc_plan_node *list)
 {
-    for (const mc_node *node = list; node; node = node->next) {
+    for (const mc_plan_node *node = list; node; node = node->next) {
         if (node->kind != MC_NODE_BRANCH) {
-            MC_APPEND(build, scratch, *nodes, const mc_node *, node);
+            MC_APPEND(build, scratch, *nodes, const mc_plan_node *, node);
         }
         list_nodes(build, nodes, node->body);
         list_nodes(build, nodes, node->otherwise);
@@ -39,7 +39,7 @@ void mc_work_add_step(mc_working *work, mc_work_step step)
 
 void mc_work_add_site(mc_working *work, uint32_t address, uint32_t value)
 {
-    const mc_node *access = *work->next++;
+    const mc_plan_node *access = *work->next++;
     const uint16_t site = access->record.site;
     mc_body *body = &work->body;
     work->steps[site] = body->waiting;
@@ -95,25 +95,25 @@ static void close_body(mc_working *work)
     }
 }
 
-static double trips_at(const mc_node *loop, const int64_t *counters)
+static double trips_at(const mc_plan_node *loop, const int64_t *counters)
 {
     const mc_term *fault = NULL;
     const mc_wide trips = mc_evaluate(&loop->formula, counters, &fault);
     return fault || trips < 1 ? 1 : (double)trips;
 }
 
-static int64_t stride_in(const mc_node *loop, const mc_node *node)
+static int64_t stride_in(const mc_plan_node *loop, const mc_plan_node *node)
 {
     return node->kind == MC_NODE_ACCESS ? node->formula.term->slope[loop->loop.depth] : 0;
 }
 
 /* Each array has a pointer to advance for each of its strides, and one of them is the counter. */
-static uint32_t count_pointers(const mc_node *loop)
+static uint32_t count_pointers(const mc_plan_node *loop)
 {
     uint32_t count = 0;
-    for (const mc_node *node = loop->body; node && count < MOST_POINTERS; node = node->next) {
+    for (const mc_plan_node *node = loop->body; node && count < MOST_POINTERS; node = node->next) {
         const int64_t stride = stride_in(loop, node);
-        const mc_node *same = loop->body;
+        const mc_plan_node *same = loop->body;
         while (stride != 0 && (stride_in(loop, same) != stride ||
                                same->element->variable != node->element->variable)) {
             same = same->next;
@@ -159,7 +159,7 @@ static void charge_loop(mc_working *work, size_t site, double entries, double tr
 static void walk_loop(mc_working *work, const mc_stmt *stmt)
 {
     mc_work_statements(work, stmt->start);
-    const mc_node *loop = *work->next;
+    const mc_plan_node *loop = *work->next;
     if (!loop || loop->loop.source != stmt) {
         return;
     }
@@ -202,8 +202,8 @@ void mc_work_statements(mc_working *work, const mc_stmt *list)
     }
 }
 
-static mc_working walk_region(mc_build *build, const misscast_kernel *kernel, const mc_node **nodes,
-                              mc_variation *variations)
+static mc_working walk_region(mc_build *build, const misscast_kernel *kernel,
+                              const mc_plan_node **nodes, mc_variation *variations)
 {
     const size_t count = kernel->sites.count;
     const uint32_t unused = kernel->syntax.variable_count + 1;
@@ -227,7 +227,7 @@ void mc_find_work(mc_build *build, misscast_kernel *kernel)
 {
     node_list nodes = {0};
     list_nodes(build, &nodes, kernel->root);
-    MC_APPEND(build, scratch, nodes, const mc_node *, NULL);
+    MC_APPEND(build, scratch, nodes, const mc_plan_node *, NULL);
     mc_variation *variations =
         mc_allocate(build, &build->scratch, kernel->syntax.variable_count * sizeof *variations);
     /* A loop may read a variable before it assigns it, so a first walk learns their variations. */

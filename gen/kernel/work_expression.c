@@ -73,7 +73,7 @@ static mc_operand operation(mc_working *work, const mc_expr *expr, mc_operand a,
 /* What is linear in the innermost counter costs only its stride, and so do collapsed counters. */
 static uint32_t address_of(mc_working *work, const mc_formula *formula)
 {
-    const mc_node *loop = work->body.loop;
+    const mc_plan_node *loop = work->body.loop;
     const uint32_t own = loop && !loop->loop.source->sharing.collapse ? 1U << loop->loop.depth : 0;
     mc_operand values[MC_MOST_STEPS];
     mc_operand result = fixed;

@@ -25,14 +25,14 @@ typedef struct mc_steps {
 
 /* The body of a loop, or the region itself. */
 typedef struct mc_body {
-    const mc_node *loop; /* NULL for the region */
+    const mc_plan_node *loop; /* NULL for the region */
     double runs;
     mc_steps *open; /* of the site that takes the next step; NULL if the step waits for one */
     mc_steps waiting;
     mc_steps leading; /* those before a first inner loop, if no site is */
     bool begun;       /* a site or a loop has been met */
     bool has_loops;
-    const mc_node *first; /* the access, if that was one */
+    const mc_plan_node *first; /* the access, if that was one */
 } mc_body;
 
 typedef struct mc_working {
@@ -42,8 +42,8 @@ typedef struct mc_working {
     double *runs;             /* of each site, roughly */
     mc_variation *variations; /* of each variable, whose value is its index + 1 */
     uint32_t value_count;
-    size_t site_count;    /* so far */
-    const mc_node **next; /* the accesses and loops of the plan that are to come, then NULL */
+    size_t site_count;         /* so far */
+    const mc_plan_node **next; /* the accesses and loops of the plan that are to come, then NULL */
     mc_body body;
     mc_operand guard;              /* the condition, on data, under which the code runs */
     int64_t middle[MC_MOST_DEPTH]; /* a typical iteration */

@@ -9,8 +9,8 @@
  * `share` once for every core and return when all are done. The result sums the kernel's scalars.
  */
 #define MC_NEST_NAME "misscast_nest"
-typedef void mc_share(void *context, uint32_t core);
-typedef void mc_fork(void *gang, mc_share *share, void *context);
+typedef void mc_share_work(void *context, uint32_t core);
+typedef void mc_fork(void *gang, mc_share_work *share, void *context);
 typedef double mc_nest(void *arrays, mc_fork *fork, void *gang);
 
 /* Unless `relaxed`, each reference of the stream is one volatile access, in the stream's order. The

@@ -3,6 +3,7 @@
 #include "misscast/trace.h"
 
 #include "base/integer.h"
+#include "base/progress.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -85,11 +86,11 @@ static bool copy_records(mc_writer *writer, misscast_stream *stream,
     uint64_t next_report = 0;
     misscast_batch batch;
     do {
-        if (progress && progress->report && writer->records >= next_report) {
+        if (progress && writer->records >= next_report) {
             next_report = writer->records + REPORT_EVERY;
-            if (!progress->report(progress->context, misscast_stream_progress(stream),
-                                  writer->records)) {
-                return MC_CANCEL(error);
+            if (!mc_report_progress(progress, misscast_stream_progress(stream), writer->records,
+                                    error)) {
+                return false;
             }
         }
         if (!misscast_stream_read(stream, &batch, error)) {

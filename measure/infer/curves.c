@@ -1,6 +1,7 @@
 #include "measure/infer/curves.h"
 
 #include "base/array.h"
+#include "base/progress.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,7 +13,7 @@ static bool report(void *context, __attribute__((unused)) double done, uint64_t 
 {
     const mc_curves *curves = context;
     const misscast_progress progress = curves->options.progress;
-    return !progress.report || progress.report(progress.context, -1, curves->references + records);
+    return mc_report_progress(&progress, -1, curves->references + records, NULL);
 }
 
 static misscast_counts *simulate(mc_curves *curves, const misscast_measured_point *point,

@@ -1,5 +1,6 @@
 #include "measure/infer/gauge.h"
 
+#include "base/progress.h"
 #include "measure/probe/statistics.h"
 
 #include <math.h>
@@ -41,8 +42,8 @@ static bool take_samples(mc_gauge *gauge, const mc_sequence *loops, size_t count
                 return false;
             }
         }
-        if (progress.report && !progress.report(progress.context, -1, gauge->accesses)) {
-            return MC_CANCEL(error);
+        if (!mc_report_progress(&progress, -1, gauge->accesses, error)) {
+            return false;
         }
     }
     return true;

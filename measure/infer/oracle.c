@@ -3,6 +3,7 @@
 #include "measure/infer/sequence.h"
 
 #include "base/error.h"
+#include "base/progress.h"
 #include "base/timer.h"
 
 #include <errno.h>
@@ -169,8 +170,8 @@ static bool exchange(oracle *o, misscast_error *error)
         if (poll(ends, o->sent < o->question_size ? 2 : 1, GLANCE) < 0 && errno != EINTR) {
             return MC_FAIL_ERRNO(error, "cannot wait for the box");
         }
-        if (o->progress.report && !o->progress.report(o->progress.context, -1, o->accesses)) {
-            return MC_CANCEL(error);
+        if (!mc_report_progress(&o->progress, -1, o->accesses, error)) {
+            return false;
         }
         if (ends[0].revents) {
             const ssize_t size =

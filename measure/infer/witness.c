@@ -1,6 +1,7 @@
 #include "measure/infer/witness.h"
 
 #include "base/integer.h"
+#include "base/progress.h"
 
 #include <math.h>
 
@@ -26,9 +27,7 @@ static bool ask_box(mc_witness *witness, const mc_sequence *sequence, mc_answers
     }
     witness->sequences++;
     witness->accesses += sequence->length;
-    const misscast_progress progress = witness->progress;
-    return (!progress.report || progress.report(progress.context, -1, witness->accesses) ||
-            MC_CANCEL(error)) &&
+    return mc_report_progress(&witness->progress, -1, witness->accesses, error) &&
            witness->box.ask(witness->box.context, blocks, sequence->length, answers->hits, error);
 }
 

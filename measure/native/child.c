@@ -1,6 +1,7 @@
 #include "measure/native/child.h"
 
 #include "base/error.h"
+#include "base/progress.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -21,7 +22,7 @@ bool mc_child_wait(pid_t child, const misscast_progress *progress, int *status,
     struct pollfd ending = {.fd = (int)syscall(SYS_pidfd_open, child, 0), .events = POLLIN};
     pid_t ended = 0;
     while ((ended = waitpid(child, status, WNOHANG)) == 0 &&
-           (!progress->report || progress->report(progress->context, -1, 0))) {
+           mc_report_progress(progress, -1, 0, NULL)) {
         poll(&ending, 1, ending.fd < 0 ? SHORT_NAP : LONG_NAP);
     }
     if (ended == 0) {

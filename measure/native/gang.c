@@ -16,7 +16,7 @@ struct mc_gang {
     struct {
         alignas(APART) atomic_uint round;
         uint32_t cores;
-        mc_share *share;
+        mc_share_work *share;
         void *context;
     };
     struct {
@@ -50,7 +50,7 @@ static void *work(void *context)
     return NULL;
 }
 
-void mc_gang_run(void *gang, mc_share *share, void *context)
+void mc_gang_run(void *gang, mc_share_work *share, void *context)
 {
     mc_gang *self = gang;
     self->share = share;

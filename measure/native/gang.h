@@ -11,7 +11,7 @@ typedef struct mc_gang mc_gang;
 mc_gang *mc_gang_start(const mc_pinning *pinning, uint32_t cores, misscast_error *error);
 
 /* An mc_fork. */
-void mc_gang_run(void *gang, mc_share *share, void *context);
+void mc_gang_run(void *gang, mc_share_work *share, void *context);
 
 /* The same for work that can fail. */
 typedef bool mc_gang_task(void *context, uint32_t core, misscast_error *error);

@@ -3,6 +3,7 @@
 #include "measure/probe/survey.h"
 
 #include "base/integer.h"
+#include "base/progress.h"
 #include "base/timer.h"
 #include "measure/probe/clock.h"
 #include "measure/probe/probes.h"
@@ -51,8 +52,7 @@ static bool report(const survey *self, misscast_error *error)
     const misscast_progress *progress = &self->options->progress;
     const double done = fmax((mc_seconds() - self->start) / self->options->seconds,
                              (double)self->rounds / MOST_ROUNDS);
-    return !progress->report || progress->report(progress->context, fmin(done, 1), 0) ||
-           MC_CANCEL(error);
+    return mc_report_progress(progress, fmin(done, 1), 0, error);
 }
 
 static bool out_of_time(const survey *self)

@@ -1,6 +1,7 @@
 #include "sim/engine/crew.h"
 
 #include "base/integer.h"
+#include "base/progress.h"
 #include "base/thread.h"
 
 #include <errno.h>
@@ -12,7 +13,7 @@ enum {
 
 typedef struct worker {
     mc_crew *crew;
-    mc_task *task;
+    mc_crew_work *task;
     uint32_t member;
     pthread_t thread;
 } worker;
@@ -61,7 +62,7 @@ static uint32_t start_others(mc_crew *crew, worker *workers, uint32_t members)
     return started;
 }
 
-bool mc_crew_run(mc_crew *crew, uint32_t members, mc_task *task, misscast_error *error)
+bool mc_crew_run(mc_crew *crew, uint32_t members, mc_crew_work *task, misscast_error *error)
 {
     worker *workers = calloc(members, sizeof *workers);
     if (!workers) {
@@ -96,12 +97,12 @@ bool mc_crew_run(mc_crew *crew, uint32_t members, mc_task *task, misscast_error 
 bool mc_crew_tick(mc_crew *crew, uint32_t member, uint64_t records, misscast_error *error)
 {
     const uint64_t handled = mc_min((crew->handled += records) / crew->passes, crew->records);
-    if (member == 0 && crew->progress.report) {
+    if (member == 0) {
         const double done = crew->records == UINT64_MAX
                                 ? crew->done
                                 : (double)handled / (double)mc_max(crew->records, 1);
-        if (!crew->progress.report(crew->progress.context, done, handled)) {
-            return MC_CANCEL(error);
+        if (!mc_report_progress(&crew->progress, done, handled, error)) {
+            return false;
         }
     }
     return !crew->stopped || MC_CANCEL(error);

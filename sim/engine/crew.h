@@ -12,7 +12,7 @@
 
 typedef struct mc_crew mc_crew;
 
-typedef bool mc_task(mc_crew *crew, uint32_t member, misscast_error *error);
+typedef bool mc_crew_work(mc_crew *crew, uint32_t member, misscast_error *error);
 
 /* An engine's own structure starts with this. It sets the first three members. */
 struct mc_crew {
@@ -29,7 +29,7 @@ struct mc_crew {
 };
 
 /* Runs `task` once for each member, and waits for all. */
-bool mc_crew_run(mc_crew *crew, uint32_t members, mc_task *task, misscast_error *error);
+bool mc_crew_run(mc_crew *crew, uint32_t members, mc_crew_work *task, misscast_error *error);
 
 /* Counts records as handled. False when the work is to stop. */
 bool mc_crew_tick(mc_crew *crew, uint32_t member, uint64_t records, misscast_error *error);

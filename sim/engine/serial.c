@@ -1,4 +1,5 @@
 /* The serial engine: every record in order, stage by stage: skip, warm up, count. */
+#include "base/progress.h"
 #include "sim/engine/engine.h"
 #include "sim/hierarchy/observer.h"
 
@@ -35,8 +36,7 @@ static bool report_progress(run *r, misscast_error *error)
             ((double)options->skip + (double)options->warm_up + (double)options->limit);
         done = of_limit > done ? of_limit : done;
     }
-    return options->progress.report(options->progress.context, done, r->records) ||
-           MC_CANCEL(error);
+    return mc_report_progress(&options->progress, done, r->records, error);
 }
 
 static bool is_reference(const run *r, const misscast_ref *record)

@@ -1,6 +1,8 @@
 /* From the options, which count references, to record numbers. */
 #include "sim/estimate/sample.h"
 
+#include "base/progress.h"
+
 typedef struct scan {
     const mc_job *job;
     misscast_stream *stream;
@@ -17,8 +19,7 @@ static bool pass(scan *s, uint64_t references, misscast_error *error)
     bool ok = references == 0 || misscast_stream_seek(s->stream, s->position, error);
     while (ok && references > 0 && batch.count > 0) {
         ok = misscast_stream_read(s->stream, &batch, error) &&
-             (!progress->report || progress->report(progress->context, -1, s->position) ||
-              MC_CANCEL(error));
+             mc_report_progress(progress, -1, s->position, error);
         for (size_t i = 0; ok && i < batch.count && references > 0; i++, s->position++) {
             const bool counts = mc_is_counted(&s->job->options, s->fetches, &batch.refs[i]);
             references -= counts;

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-static mc_event *events_of(const mc_analyses *analyses, uint64_t bundle, uint32_t level)
+static mc_watched_event *events_of(const mc_analyses *analyses, uint64_t bundle, uint32_t level)
 {
     return analyses->events + (bundle % MC_BUNDLES * analyses->levels + level) * MC_BUNDLE_EVENTS;
 }
@@ -10,7 +10,7 @@ static mc_event *events_of(const mc_analyses *analyses, uint64_t bundle, uint32_
 static void open_bundle(mc_analyses *analyses)
 {
     for (uint32_t level = 0; level < analyses->levels; level++) {
-        mc_event *first = events_of(analyses, analyses->sent, level);
+        mc_watched_event *first = events_of(analyses, analyses->sent, level);
         analyses->outlets[level] = (mc_outlet){first, first + MC_BUNDLE_EVENTS};
     }
 }
@@ -25,8 +25,8 @@ bool mc_analyses_init(mc_analyses *analyses, const misscast_machine *machine, ui
     analyses->reuse.line_shift = mc_lowest_bit(misscast_machine_level(machine, nearest)->line);
     analyses->reuse.bits = MC_MOST_REUSE_BITS;
     analyses->classifiers = calloc(info->level_count, sizeof *analyses->classifiers);
-    analyses->events =
-        malloc((size_t)MC_BUNDLES * MC_BUNDLE_EVENTS * info->level_count * sizeof(mc_event));
+    analyses->events = malloc((size_t)MC_BUNDLES * MC_BUNDLE_EVENTS * info->level_count *
+                              sizeof(mc_watched_event));
     if (!analyses->classifiers || !analyses->events) {
         return MC_NO_MEMORY(error);
     }
@@ -69,7 +69,7 @@ static bool work(mc_analyses *analyses)
     }
     const uint32_t index = (uint32_t)(task - analyses->tasks);
     const uint32_t level = index < analyses->levels ? index : analyses->nearest;
-    const mc_event *events = events_of(analyses, task->done, level);
+    const mc_watched_event *events = events_of(analyses, task->done, level);
     const size_t count = analyses->counts[task->done % MC_BUNDLES][level];
     if (count > 0 && !analyses->failed) {
         task->busy = true;

@@ -21,8 +21,8 @@ typedef struct mc_analysis {
 
 /* Where the next event of a level goes. */
 typedef struct mc_outlet {
-    mc_event *next;
-    const mc_event *end;
+    mc_watched_event *next;
+    const mc_watched_event *end;
 } mc_outlet;
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): it keeps the threads' parts apart */
@@ -33,7 +33,7 @@ typedef struct mc_analyses {
     uint32_t nearest; /* data level */
     mc_classifier *classifiers;
     mc_reuse reuse;
-    mc_event *events;
+    mc_watched_event *events;
     size_t counts[MC_BUNDLES][MISSCAST_MAX_LEVELS];
     mc_analysis tasks[MISSCAST_MAX_LEVELS + 1];
     uint64_t sent; /* bundles */
@@ -60,7 +60,7 @@ void mc_analyses_close(mc_analyses *analyses);
 /* For any thread but the one that simulates. Returns once they are closed. */
 void mc_analyses_help(mc_analyses *analyses);
 
-MC_INLINE void mc_analyses_add(mc_analyses *analyses, uint32_t level, mc_event event)
+MC_INLINE void mc_analyses_add(mc_analyses *analyses, uint32_t level, mc_watched_event event)
 {
     mc_outlet *outlet = &analyses->outlets[level];
     /* Written to its place directly, a bit-field would first be read there, from another thread's

@@ -50,7 +50,7 @@ typedef struct footprint {
     uint32_t shift;
 } footprint;
 
-MC_INLINE footprint footprint_of(const mc_classifier *classifier, const mc_event *event)
+MC_INLINE footprint footprint_of(const mc_classifier *classifier, const mc_watched_event *event)
 {
     const uint64_t block =
         (event->address & ~classifier->layout.line_mask) >> classifier->block_shift;
@@ -62,14 +62,14 @@ MC_INLINE uint64_t whole_line(const mc_classifier *classifier)
     return mc_low_bits(classifier->spec->line >> classifier->block_shift);
 }
 
-MC_INLINE uint64_t blocks_of(const mc_classifier *classifier, const mc_event *event)
+MC_INLINE uint64_t blocks_of(const mc_classifier *classifier, const mc_watched_event *event)
 {
     return mc_low_bits(event->blocks)
            << ((event->address & classifier->layout.line_mask) >> classifier->block_shift);
 }
 
 /* Notes the event's sub-blocks, and gives those of its line that were noted before. */
-MC_INLINE bool mark(const mc_classifier *classifier, mc_map *map, const mc_event *event,
+MC_INLINE bool mark(const mc_classifier *classifier, mc_map *map, const mc_watched_event *event,
                     uint64_t *before)
 {
     const footprint place = footprint_of(classifier, event);
@@ -83,7 +83,8 @@ MC_INLINE bool mark(const mc_classifier *classifier, mc_map *map, const mc_event
 }
 
 /* Forgets the event's line. True if it was noted. */
-MC_INLINE bool unmark(const mc_classifier *classifier, const mc_map *map, const mc_event *event)
+MC_INLINE bool unmark(const mc_classifier *classifier, const mc_map *map,
+                      const mc_watched_event *event)
 {
     const footprint place = footprint_of(classifier, event);
     uint64_t *bits = mc_map_find(map, place.key);
@@ -102,7 +103,7 @@ typedef struct hindsight {
     bool kept_nearer; /* so that an exclusive level of any size would lack it */
 } hindsight;
 
-MC_INLINE misscast_cause cause_of(const mc_event *event, hindsight is)
+MC_INLINE misscast_cause cause_of(const mc_watched_event *event, hindsight is)
 {
     if (MC_UNLIKELY(event->flags & MC_COHERENCE)) {
         return MISSCAST_FALSE_SHARING;
@@ -116,8 +117,9 @@ MC_INLINE misscast_cause cause_of(const mc_event *event, hindsight is)
     return is.kept_nearer ? MISSCAST_INCLUSION : MISSCAST_CAPACITY;
 }
 
-MC_INLINE bool count_miss(mc_classifier *classifier, mc_companion *companion, const mc_event *event,
-                          const mc_shadow_line *line, bool kept_nearer)
+MC_INLINE bool count_miss(mc_classifier *classifier, mc_companion *companion,
+                          const mc_watched_event *event, const mc_shadow_line *line,
+                          bool kept_nearer)
 {
     const uint64_t blocks = blocks_of(classifier, event);
     const bool recalled = line && line->recalled;
@@ -147,8 +149,8 @@ MC_INLINE bool count_miss(mc_classifier *classifier, mc_companion *companion, co
     return true;
 }
 
-MC_INLINE void bring(const mc_classifier *classifier, mc_shadow *shadow, const mc_event *event,
-                     mc_shadow_line *line)
+MC_INLINE void bring(const mc_classifier *classifier, mc_shadow *shadow,
+                     const mc_watched_event *event, mc_shadow_line *line)
 {
     if (line) {
         mc_shadow_use(shadow, line);
@@ -160,8 +162,8 @@ MC_INLINE void bring(const mc_classifier *classifier, mc_shadow *shadow, const m
 }
 
 /* The shadow does with an access what the level's rules say, whatever the real cache did. */
-MC_INLINE void follow(const mc_classifier *classifier, mc_shadow *shadow, const mc_event *event,
-                      mc_shadow_line *line)
+MC_INLINE void follow(const mc_classifier *classifier, mc_shadow *shadow,
+                      const mc_watched_event *event, mc_shadow_line *line)
 {
     const misscast_level *spec = classifier->spec;
     if (spec->inclusion == MISSCAST_EXCLUSIVE && !(event->flags & MC_OWN_PREFETCH)) {
@@ -174,7 +176,7 @@ MC_INLINE void follow(const mc_classifier *classifier, mc_shadow *shadow, const 
     }
 }
 
-static void count_as_true_sharing(mc_classifier *classifier, const mc_event *event)
+static void count_as_true_sharing(mc_classifier *classifier, const mc_watched_event *event)
 {
     uint64_t *const tallies[] = {classifier->misses[event->type],
                                  classifier->line_misses[event->type],
@@ -188,10 +190,10 @@ static void count_as_true_sharing(mc_classifier *classifier, const mc_event *eve
 
 /* What a command has invalidated is as new, as in Dinero IV. */
 static void invalidate(const mc_classifier *classifier, mc_companion *companion,
-                       const mc_event *event)
+                       const mc_watched_event *event)
 {
     mc_shadow *shadow = &companion->shadow;
-    if (event->type == MC_EVENT_INVALIDATE_ALL) {
+    if (event->type == MC_WATCHED_INVALIDATE_ALL) {
         for (uint32_t i = 1; i <= shadow->used; i++) {
             if (shadow->lines[i].valid) {
                 mc_shadow_remove(shadow, &shadow->lines[i]);
@@ -209,21 +211,21 @@ static void invalidate(const mc_classifier *classifier, mc_companion *companion,
 }
 
 static bool take_change(const mc_classifier *classifier, mc_companion *companion,
-                        const mc_event *event, mc_shadow_line *line)
+                        const mc_watched_event *event, mc_shadow_line *line)
 {
     uint64_t before = 0;
-    if (event->type == MC_EVENT_FILL) {
+    if (event->type == MC_WATCHED_FILL) {
         bring(classifier, &companion->shadow, event, line);
         return mark(classifier, &companion->touched, event, &before) &&
                (classifier->spec->inclusion != MISSCAST_EXCLUSIVE ||
                 mark(classifier, &companion->given, event, &before));
     }
-    if (event->type != MC_EVENT_RECALL) {
+    if (event->type != MC_WATCHED_RECALL) {
         unmark(classifier, &companion->given, event);
     }
-    if (event->type >= MC_EVENT_INVALIDATE) {
+    if (event->type >= MC_WATCHED_INVALIDATE) {
         invalidate(classifier, companion, event);
-    } else if (line && event->type == MC_EVENT_RECALL) {
+    } else if (line && event->type == MC_WATCHED_RECALL) {
         line->recalled = true;
     } else if (line) {
         mc_shadow_remove(&companion->shadow, line);
@@ -231,7 +233,7 @@ static bool take_change(const mc_classifier *classifier, mc_companion *companion
     return true;
 }
 
-MC_INLINE bool take(mc_classifier *classifier, const mc_event *event)
+MC_INLINE bool take(mc_classifier *classifier, const mc_watched_event *event)
 {
     mc_companion *companion = &classifier->companions[classifier->instance_of[event->core]];
     mc_shadow_line *line =
@@ -263,7 +265,8 @@ MC_INLINE bool take(mc_classifier *classifier, const mc_event *event)
 }
 
 /* Most of the time goes to the host's own misses, so each step of a search starts early. */
-MC_INLINE void look_ahead(const mc_classifier *classifier, const mc_event *event, bool for_line)
+MC_INLINE void look_ahead(const mc_classifier *classifier, const mc_watched_event *event,
+                          bool for_line)
 {
     const mc_shadow *shadow = &classifier->companions[classifier->instance_of[event->core]].shadow;
     const uint32_t *bucket =
@@ -271,7 +274,7 @@ MC_INLINE void look_ahead(const mc_classifier *classifier, const mc_event *event
     __builtin_prefetch(for_line ? (const void *)&shadow->lines[*bucket] : bucket);
 }
 
-bool mc_classify(mc_classifier *classifier, const mc_event *events, size_t count)
+bool mc_classify(mc_classifier *classifier, const mc_watched_event *events, size_t count)
 {
     const size_t lead = 8;
     const bool is_large = classifier->layout.ways > 1 << 10;
@@ -280,7 +283,7 @@ bool mc_classify(mc_classifier *classifier, const mc_event *events, size_t count
             look_ahead(classifier, &events[i + 2 * lead], false);
             look_ahead(classifier, &events[i + lead], true);
         }
-        const mc_event event = events[i];
+        const mc_watched_event event = events[i];
         if (!take(classifier, &event)) {
             return false;
         }

@@ -36,6 +36,6 @@ void mc_classifier_release(mc_classifier *classifier);
 bool mc_classifier_accompany(mc_classifier *classifier, uint32_t instance, uint64_t seed);
 
 /* False when memory runs out. */
-bool mc_classify(mc_classifier *classifier, const mc_event *events, size_t count);
+bool mc_classify(mc_classifier *classifier, const mc_watched_event *events, size_t count);
 
 #endif

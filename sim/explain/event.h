@@ -9,15 +9,15 @@ enum {
 };
 
 /* The types below these are accesses, numbered as mc_kind. */
-typedef enum mc_event_type {
-    MC_EVENT_FILL = MC_PREFETCH + 1, /* a line came without an access */
-    MC_EVENT_RECALL,                 /* an inclusive level took it */
-    MC_EVENT_DROP,                   /* it left in a way that no cache could have avoided */
-    MC_EVENT_INVALIDATE,             /* by a command, whether the line was held or not */
-    MC_EVENT_INVALIDATE_ALL
-} mc_event_type;
+typedef enum mc_watched_type {
+    MC_WATCHED_FILL = MC_PREFETCH + 1, /* a line came without an access */
+    MC_WATCHED_RECALL,                 /* an inclusive level took it */
+    MC_WATCHED_DROP,                   /* it left in a way that no cache could have avoided */
+    MC_WATCHED_INVALIDATE,             /* by a command, whether the line was held or not */
+    MC_WATCHED_INVALIDATE_ALL
+} mc_watched_type;
 
-typedef enum mc_event_flag {
+typedef enum mc_watched_flag {
     MC_COUNTED = 1,
     MC_MISSED = 2,
     MC_LINE_MISSED = 4,
@@ -27,16 +27,16 @@ typedef enum mc_event_flag {
     MC_FROM_CORE = 64,
     /* No new access: an earlier coherence miss, repeated here, has proved to be true sharing. */
     MC_TRULY_SHARED = 128
-} mc_event_flag;
+} mc_watched_flag;
 
-typedef struct mc_event {
+typedef struct mc_watched_event {
     uint64_t address;
     uint32_t site : 24;
     uint32_t blocks : 8; /* touched, from that of `address` on */
     uint16_t core;       /* one that uses the cache */
     uint8_t type;
     uint8_t flags;
-} mc_event;
+} mc_watched_event;
 
 /* Without a call, which the builtin makes on a baseline x86-64. */
 MC_INLINE uint64_t mc_count_bits(uint64_t word)

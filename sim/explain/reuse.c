@@ -212,7 +212,7 @@ static bool add_stack(mc_reuse *reuse, uint32_t core)
     return reuse->stacks[core] && start_over(reuse->stacks[core]);
 }
 
-MC_INLINE void look_ahead(const mc_reuse *reuse, const mc_event *event)
+MC_INLINE void look_ahead(const mc_reuse *reuse, const mc_watched_event *event)
 {
     const mc_history_stack *stack = reuse->stacks[event->core];
     if (stack && stack->times.count > 0) {
@@ -221,9 +221,9 @@ MC_INLINE void look_ahead(const mc_reuse *reuse, const mc_event *event)
     }
 }
 
-bool mc_reuse_measure(mc_reuse *reuse, const mc_event *events, size_t count)
+bool mc_reuse_measure(mc_reuse *reuse, const mc_watched_event *events, size_t count)
 {
-    for (const mc_event *event = events; event < events + count; event++) {
+    for (const mc_watched_event *event = events; event < events + count; event++) {
         if ((event->flags & (MC_FROM_CORE | MC_TRULY_SHARED)) != MC_FROM_CORE) {
             continue;
         }

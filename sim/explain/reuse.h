@@ -26,7 +26,7 @@ typedef struct mc_reuse {
 } mc_reuse;
 
 /* Takes the events that are MC_FROM_CORE. False when memory runs out. */
-bool mc_reuse_measure(mc_reuse *reuse, const mc_event *events, size_t count);
+bool mc_reuse_measure(mc_reuse *reuse, const mc_watched_event *events, size_t count);
 
 /* The least distance beyond a bucket. */
 uint64_t mc_reuse_limit(size_t bucket);

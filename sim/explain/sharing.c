@@ -10,9 +10,9 @@ enum {
 struct mc_dispute {
     const mc_node *node;
     uint64_t tag;
-    uint64_t written; /* bytes of the granule, by others while the line was away */
-    mc_event miss;    /* that brought it back */
-    uint32_t next;    /* of the same granule */
+    uint64_t written;      /* bytes of the granule, by others while the line was away */
+    mc_watched_event miss; /* that brought it back */
+    uint32_t next;         /* of the same granule */
     bool back;
 };
 
@@ -108,7 +108,7 @@ bool mc_sharing_lose(mc_sharing *sharing, const mc_node *node, uint64_t tag)
     return chain(sharing, (uint32_t)index);
 }
 
-void mc_sharing_miss(mc_sharing *sharing, const mc_node *node, const mc_event *miss)
+void mc_sharing_miss(mc_sharing *sharing, const mc_node *node, const mc_watched_event *miss)
 {
     mc_dispute *dispute = find(sharing, node, miss->address | node->level->layout.line_mask);
     if (dispute) {

@@ -35,7 +35,7 @@ bool mc_was_lost(const mc_cache *cache, const mc_place *place);
 bool mc_sharing_lose(mc_sharing *sharing, const mc_node *node, uint64_t tag);
 
 /* The line was missed, in whichever way `miss` says. */
-void mc_sharing_miss(mc_sharing *sharing, const mc_node *node, const mc_event *miss);
+void mc_sharing_miss(mc_sharing *sharing, const mc_node *node, const mc_watched_event *miss);
 
 /* A first-level access has ended. */
 void mc_sharing_touch(mc_sharing *sharing, uint32_t core, uint64_t first, uint64_t last,

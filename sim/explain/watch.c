@@ -74,14 +74,15 @@ void mc_watch_end_burst(mc_post *post)
     post->burst_misses = post->burst_sets = 0;
 }
 
-static void announce(mc_watch *watch, const mc_node *node, mc_event_type type, uint64_t address)
+static void announce(mc_watch *watch, const mc_node *node, mc_watched_type type, uint64_t address)
 {
-    const mc_event event = {
+    const mc_watched_event event = {
         .address = address, .blocks = 1, .core = (uint16_t)node->first_core, .type = (uint8_t)type};
     mc_analyses_add(watch->analyses, node->level->index, event);
 }
 
-static void announce_everywhere(mc_watch *watch, mc_event_type type, uint64_t first, uint64_t last)
+static void announce_everywhere(mc_watch *watch, mc_watched_type type, uint64_t first,
+                                uint64_t last)
 {
     const misscast_hierarchy *hierarchy = watch->hierarchy;
     for (const mc_level *level = hierarchy->levels;
@@ -98,13 +99,13 @@ static void announce_everywhere(mc_watch *watch, mc_event_type type, uint64_t fi
 static void note_invalidation(mc_watch *watch, const misscast_ref *record)
 {
     if (record->size == 0) {
-        announce_everywhere(watch, MC_EVENT_INVALIDATE_ALL, 0, 0);
+        announce_everywhere(watch, MC_WATCHED_INVALIDATE_ALL, 0, 0);
         return;
     }
     const uint64_t mask = mc_longest_line_mask(watch->hierarchy);
     MC_FOR_PIECES (piece, record->address, record->address + record->size - 1, mask) {
         const uint64_t address = mc_physical(watch->hierarchy->info, piece.first);
-        announce_everywhere(watch, MC_EVENT_INVALIDATE, address & ~mask, address | mask);
+        announce_everywhere(watch, MC_WATCHED_INVALIDATE, address & ~mask, address | mask);
     }
 }
 
@@ -170,12 +171,12 @@ static void on_access(mc_observer *self, const mc_node *node, const mc_request *
     const uint32_t site = site_of_request(watch, request);
     const uint64_t blocks =
         (request->last >> level->block_shift) - (request->first >> level->block_shift) + 1;
-    const mc_event event = {.address = request->first,
-                            .site = site & (MC_MOST_SITES - 1),
-                            .blocks = (uint8_t)blocks,
-                            .core = (uint16_t)request->core,
-                            .type = (uint8_t)request->kind,
-                            .flags = flags_of(watch, node, request, place, hit)};
+    const mc_watched_event event = {.address = request->first,
+                                    .site = site & (MC_MOST_SITES - 1),
+                                    .blocks = (uint8_t)blocks,
+                                    .core = (uint16_t)request->core,
+                                    .type = (uint8_t)request->kind,
+                                    .flags = flags_of(watch, node, request, place, hit)};
     mc_analyses_add(watch->analyses, level->index, event);
 
     mc_post *post = mc_post_of(watch, node);
@@ -215,7 +216,7 @@ static void on_install(mc_observer *self, const mc_node *node, const mc_place *p
     if (awaited) {
         post->awaited = 0;
     } else {
-        announce(watch, node, MC_EVENT_FILL, place->tag);
+        announce(watch, node, MC_WATCHED_FILL, place->tag);
     }
     mc_note_install(watch, post, node, place, victim.tag != 0,
                     awaited ? post->awaited_by : watch->mover, awaited ? post->awaited_bytes : 0);
@@ -225,7 +226,8 @@ static void on_lose(mc_observer *self, const mc_node *node, uint64_t tag, mc_los
 {
     mc_watch *watch = (mc_watch *)self;
     if (cause != MC_LOST_TO_COMMAND) {
-        announce(watch, node, cause == MC_LOST_TO_INCLUSION ? MC_EVENT_RECALL : MC_EVENT_DROP, tag);
+        announce(watch, node, cause == MC_LOST_TO_INCLUSION ? MC_WATCHED_RECALL : MC_WATCHED_DROP,
+                 tag);
     }
     if (cause == MC_LOST_TO_WRITER && !mc_sharing_lose(&watch->sharing, node, tag)) {
         give_up(watch);

@@ -1,6 +1,8 @@
 /* Taking machines through the device, pass by pass and chunk by chunk. */
 #include "sim/opencl/opencl.h"
 
+#include "base/progress.h"
+
 #include <stdlib.h>
 
 typedef struct run {
@@ -49,16 +51,12 @@ static bool take_back(run *r, uint32_t slot, misscast_error *error)
 static bool report_progress(const run *r, misscast_error *error)
 {
     const mc_device_job *job = r->job;
-    const misscast_progress *progress = &job->options.progress;
-    if (!progress->report) {
-        return true;
-    }
     const double part = misscast_stream_progress(job->stream);
     const double done =
         part < 0 ? part : ((double)r->first + part * r->pass.count) / (double)job->count;
     const uint64_t records = (job->stream->next - r->start) * r->pass.count +
                              (r->first ? (job->stream->length - r->start) * r->first : 0);
-    return progress->report(progress->context, done, records) || MC_CANCEL(error);
+    return mc_report_progress(&job->options.progress, done, records, error);
 }
 
 /* Stops early if a core appears that has no room. */

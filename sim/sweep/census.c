@@ -19,7 +19,7 @@ typedef struct counter {
 } counter;
 
 typedef struct taking {
-    mc_reader reader;
+    mc_sweep_reader reader;
     counter counter;
 } taking;
 
@@ -75,26 +75,26 @@ static void take(mc_sink *sink, const mc_event *events, size_t count)
     }
 }
 
-static void start_counting(mc_reader *reader)
+static void start_counting(mc_sweep_reader *reader)
 {
     mc_census *census = ((taking *)reader)->counter.census;
     memset(census->first_touches, 0, sizeof census->first_touches);
 }
 
 /* A second round touches no new line. */
-static bool repeat(__attribute__((unused)) mc_reader *reader,
+static bool repeat(__attribute__((unused)) mc_sweep_reader *reader,
                    __attribute__((unused)) uint64_t round, __attribute__((unused)) uint64_t left)
 {
     return true;
 }
 
-static bool is_complete(mc_reader *reader)
+static bool is_complete(mc_sweep_reader *reader)
 {
     return ((taking *)reader)->counter.census->complete;
 }
 
-bool mc_census_take(mc_census *census, mc_reader *how, uint64_t most, misscast_progress progress,
-                    misscast_error *error)
+bool mc_census_take(mc_census *census, mc_sweep_reader *how, uint64_t most,
+                    misscast_progress progress, misscast_error *error)
 {
     *census = (mc_census){.complete = true};
     taking t = {*how, {.sink.take = take, .census = census, .most = mc_min(most, MOST_LINES)}};
@@ -103,7 +103,7 @@ bool mc_census_take(mc_census *census, mc_reader *how, uint64_t most, misscast_p
     t.reader.repeat = repeat;
     const bool ok = ((grow(census) && mc_feed_attach(&t.reader.feed, &t.counter.sink)) ||
                      MC_NO_MEMORY(error)) &&
-                    mc_reader_run(&t.reader, progress, error);
+                    mc_sweep_reader_run(&t.reader, progress, error);
     free(t.reader.feed.events);
     how->refused = t.reader.refused;
     if (!census->complete) {

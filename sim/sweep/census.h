@@ -19,8 +19,8 @@ typedef struct mc_census {
 } mc_census;
 
 /* Reads as `how` says, and gives up beyond `most` lines. Release the census either way. */
-bool mc_census_take(mc_census *census, mc_reader *how, uint64_t most, misscast_progress progress,
-                    misscast_error *error);
+bool mc_census_take(mc_census *census, mc_sweep_reader *how, uint64_t most,
+                    misscast_progress progress, misscast_error *error);
 void mc_census_release(mc_census *census);
 
 /* False, too, where memory runs out. */

@@ -1,5 +1,7 @@
 #include "sim/sweep/convoy.h"
 
+#include "base/progress.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -69,9 +71,8 @@ static bool travel(convoy *self, misscast_progress progress, misscast_error *err
     bool ok = true;
     for (size_t length = 1; ok && length > 0;) {
         ok = read_turn(self, &length, error) &&
-             (progress.report(progress.context, misscast_stream_progress(self->stream),
-                              self->stream->next) ||
-              MC_CANCEL(error));
+             mc_report_progress(&progress, misscast_stream_progress(self->stream),
+                                self->stream->next, error);
         for (size_t i = 0; ok && i < self->count; i++) {
             ok = misscast_hierarchy_feed(self->hierarchies[i], self->turn, length, error);
         }

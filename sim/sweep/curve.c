@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 typedef struct curve_pass {
-    mc_reader reader;
+    mc_sweep_reader reader;
     mc_stage *stack;
     uint64_t warm_lines; /* that the warm-up brought in */
 } curve_pass;
@@ -30,7 +30,7 @@ static uint64_t all_of(const uint64_t *by_kind)
     return sum;
 }
 
-static void start_counting(mc_reader *reader)
+static void start_counting(mc_sweep_reader *reader)
 {
     curve_pass *pass = (curve_pass *)reader;
     mc_stage *stack = pass->stack;
@@ -42,7 +42,7 @@ static void start_counting(mc_reader *reader)
 }
 
 /* As in a tree of one stack. */
-static bool repeat(mc_reader *reader, uint64_t round, uint64_t left)
+static bool repeat(mc_sweep_reader *reader, uint64_t round, uint64_t left)
 {
     mc_stage *stack = ((curve_pass *)reader)->stack;
     const bool repeats = round > 1 && stack->soiled == 0;
@@ -93,7 +93,7 @@ bool misscast_miss_curve(misscast_stream *stream, uint32_t line,
                        .stack = mc_wide_stack_create(&level, ways, list_capacities(ways))};
     const bool ok = ((pass.stack && mc_feed_attach(&pass.reader.feed, &pass.stack->sink)) ||
                      MC_NO_MEMORY(error)) &&
-                    mc_reader_run(&pass.reader, pass.reader.options->progress, error) &&
+                    mc_sweep_reader_run(&pass.reader, pass.reader.options->progress, error) &&
                     finish(&pass, curve, error);
     free(pass.reader.feed.events);
     mc_stage_free(pass.stack);

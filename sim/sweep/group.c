@@ -65,7 +65,7 @@ static size_t fitting_paths(const mc_group *group, size_t first, const mc_census
     return count;
 }
 
-static bool run_trees(const mc_group *group, const mc_reader *how, const mc_census *census,
+static bool run_trees(const mc_group *group, const mc_sweep_reader *how, const mc_census *census,
                       misscast_error *error)
 {
     misscast_counts **counts = calloc(group->count + 1, sizeof(misscast_counts *));
@@ -89,11 +89,11 @@ static bool run_trees(const mc_group *group, const mc_reader *how, const mc_cens
 
 bool mc_group_run_stages(const mc_group *group, misscast_error *error)
 {
-    mc_reader how = {.stream = misscast_stream_clone(group->stream, error),
-                     .options = group->options,
-                     .line = group->paths->steps->level->line,
-                     .fetches = group->paths->fetches,
-                     .eager = group->eager};
+    mc_sweep_reader how = {.stream = misscast_stream_clone(group->stream, error),
+                           .options = group->options,
+                           .line = group->paths->steps->level->line,
+                           .fetches = group->paths->fetches,
+                           .eager = group->eager};
     mc_census census = {0};
     bool ok =
         how.stream && mc_census_take(&census, &how, most_lines(group), group->progress, error);

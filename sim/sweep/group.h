@@ -13,7 +13,7 @@ struct mc_group {
     const misscast_stream *stream;
     const misscast_run_options *options;
     size_t memory; /* bytes of caches to hold at once, about */
-    bool eager;    /* see mc_reader */
+    bool eager;    /* see mc_sweep_reader */
     misscast_progress progress;
     /* Takes over a path's counts. NULL hands the machine back, to be run alone. */
     void (*finish)(const mc_group *self, const mc_path *path, misscast_counts *counts);

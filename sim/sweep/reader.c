@@ -1,20 +1,21 @@
 #include "sim/sweep/reader.h"
 
 #include "base/integer.h"
+#include "base/progress.h"
 #include "base/stream.h"
 
 enum {
     RECORDS_BETWEEN_PAUSES = 1 << 17
 };
 
-static bool is_reference(const mc_reader *reader, const misscast_ref *record)
+static bool is_reference(const mc_sweep_reader *reader, const misscast_ref *record)
 {
     return record->op < MISSCAST_COPY_BACK &&
            !(record->op == MISSCAST_WRITE && reader->options->reads_only) &&
            !(record->op == MISSCAST_FETCH && reader->fetches == MC_FETCHES_SKIPPED);
 }
 
-static bool can_take(const mc_reader *reader, const misscast_ref *record, uint64_t size)
+static bool can_take(const mc_sweep_reader *reader, const misscast_ref *record, uint64_t size)
 {
     if (record->op >= MISSCAST_COPY_BACK) {
         return reader->takes_anything || (record->op == MISSCAST_BARRIER && record->core == 0);
@@ -25,7 +26,7 @@ static bool can_take(const mc_reader *reader, const misscast_ref *record, uint64
 }
 
 /* Any record. Returns the number of references in it: 1 or 0. */
-static uint64_t take_record(mc_reader *reader, const misscast_ref *record)
+static uint64_t take_record(mc_sweep_reader *reader, const misscast_ref *record)
 {
     const uint64_t size = reader->options->ignore_sizes ? 1 : record->size;
     reader->refused = !can_take(reader, record, size);
@@ -48,7 +49,7 @@ static uint64_t take_record(mc_reader *reader, const misscast_ref *record)
 }
 
 /* Takes leading reads and writes of core 0 that lie in a part of one line. Returns how many. */
-static size_t take_usual(mc_reader *reader, size_t most)
+static size_t take_usual(mc_sweep_reader *reader, size_t most)
 {
     mc_feed *feed = &reader->feed;
     const misscast_ref *refs = reader->batch.refs;
@@ -77,17 +78,17 @@ static size_t take_usual(mc_reader *reader, size_t most)
     return taken;
 }
 
-uint64_t mc_reader_position(const mc_reader *reader)
+uint64_t mc_sweep_reader_position(const mc_sweep_reader *reader)
 {
     return reader->stream->next - reader->batch.count;
 }
 
 /* Takes the records up to and with the next `*references` references, but not number `end`. */
-static bool advance(mc_reader *reader, uint64_t *references, uint64_t end, bool simulates,
+static bool advance(mc_sweep_reader *reader, uint64_t *references, uint64_t end, bool simulates,
                     misscast_error *error)
 {
     misscast_batch *batch = &reader->batch;
-    while (*references > 0 && mc_reader_position(reader) < end && !reader->ended) {
+    while (*references > 0 && mc_sweep_reader_position(reader) < end && !reader->ended) {
         if (batch->count == 0) {
             if (!misscast_stream_read(reader->stream, batch, error)) {
                 return false;
@@ -96,7 +97,7 @@ static bool advance(mc_reader *reader, uint64_t *references, uint64_t end, bool 
             continue;
         }
         const size_t most =
-            mc_min(mc_min(batch->count, *references), end - mc_reader_position(reader));
+            mc_min(mc_min(batch->count, *references), end - mc_sweep_reader_position(reader));
         size_t records = simulates ? take_usual(reader, most) : 0;
         uint64_t taken = records;
         if (records == 0) {
@@ -113,25 +114,22 @@ static bool advance(mc_reader *reader, uint64_t *references, uint64_t end, bool 
     return true;
 }
 
-static bool pause_now_and_then(mc_reader *reader, misscast_error *error)
+static bool pause_now_and_then(mc_sweep_reader *reader, misscast_error *error)
 {
-    const uint64_t position = mc_reader_position(reader);
-    const misscast_progress *progress = &reader->progress;
+    const uint64_t position = mc_sweep_reader_position(reader);
     if (position < reader->next_pause && !reader->ended) {
         return true;
     }
     reader->next_pause = position + RECORDS_BETWEEN_PAUSES;
     reader->ended |= reader->check && !reader->check(reader);
-    return !progress->report ||
-           progress->report(progress->context, misscast_stream_progress(reader->stream),
-                            position) ||
-           MC_CANCEL(error);
+    return mc_report_progress(&reader->progress, misscast_stream_progress(reader->stream), position,
+                              error);
 }
 
-static bool run_stage(mc_reader *reader, uint64_t references, uint64_t end, bool simulates,
+static bool run_stage(mc_sweep_reader *reader, uint64_t references, uint64_t end, bool simulates,
                       misscast_error *error)
 {
-    while (references > 0 && mc_reader_position(reader) < end && !reader->ended) {
+    while (references > 0 && mc_sweep_reader_position(reader) < end && !reader->ended) {
         if (!advance(reader, &references, mc_min(end, reader->next_pause), simulates, error) ||
             !pause_now_and_then(reader, error)) {
             return false;
@@ -141,16 +139,16 @@ static bool run_stage(mc_reader *reader, uint64_t references, uint64_t end, bool
     return true;
 }
 
-bool mc_reader_take(mc_reader *reader, uint64_t end, misscast_error *error)
+bool mc_sweep_reader_take(mc_sweep_reader *reader, uint64_t end, misscast_error *error)
 {
     return run_stage(reader, UINT64_MAX, end, true, error);
 }
 
-bool mc_reader_run(mc_reader *reader, misscast_progress progress, misscast_error *error)
+bool mc_sweep_reader_run(mc_sweep_reader *reader, misscast_progress progress, misscast_error *error)
 {
     const misscast_run_options *options = reader->options;
     reader->progress = progress;
-    reader->next_pause = mc_reader_position(reader) + RECORDS_BETWEEN_PAUSES;
+    reader->next_pause = mc_sweep_reader_position(reader) + RECORDS_BETWEEN_PAUSES;
     if (!run_stage(reader, options->skip, UINT64_MAX, false, error) ||
         !run_stage(reader, options->warm_up, UINT64_MAX, true, error)) {
         return false;
@@ -159,7 +157,7 @@ bool mc_reader_run(mc_reader *reader, misscast_progress progress, misscast_error
         reader->arrivals = (mc_arrivals){0};
         reader->start_counting(reader);
     }
-    return options->limit
-               ? run_stage(reader, options->limit, UINT64_MAX, true, error)
-               : mc_reader_skip_repeats(reader, error) && mc_reader_take(reader, UINT64_MAX, error);
+    return options->limit ? run_stage(reader, options->limit, UINT64_MAX, true, error)
+                          : mc_sweep_reader_skip_repeats(reader, error) &&
+                                mc_sweep_reader_take(reader, UINT64_MAX, error);
 }

@@ -15,7 +15,7 @@ enum {
 /* Up to here no count can overflow, in bytes or in cycles. */
 static const uint64_t longest_stream = UINT64_C(1) << 40;
 
-static bool seek(mc_reader *reader, uint64_t position, misscast_error *error)
+static bool seek(mc_sweep_reader *reader, uint64_t position, misscast_error *error)
 {
     reader->batch.count = 0;
     return misscast_stream_seek(reader->stream, position, error);
@@ -31,12 +31,13 @@ static void repeat_arrivals(mc_arrivals *now, const mc_arrivals *before, uint64_
 }
 
 /* Takes whole rounds, until the rest can be multiplied. */
-static bool run_repeat(mc_reader *reader, uint64_t period, uint64_t rounds, misscast_error *error)
+static bool run_repeat(mc_sweep_reader *reader, uint64_t period, uint64_t rounds,
+                       misscast_error *error)
 {
     for (uint64_t round = 1; round < rounds && !reader->ended; round++) {
         const mc_arrivals before = reader->arrivals;
-        const uint64_t end = mc_reader_position(reader) + period;
-        if (!mc_reader_take(reader, end, error)) {
+        const uint64_t end = mc_sweep_reader_position(reader) + period;
+        if (!mc_sweep_reader_take(reader, end, error)) {
             return false;
         }
         if (!reader->ended && reader->repeat(reader, round, rounds - round)) {
@@ -49,9 +50,9 @@ static bool run_repeat(mc_reader *reader, uint64_t period, uint64_t rounds, miss
 
 /* Runs the outermost repeat here that is worth it, and sets `*found`. `*next` is where to look
  * again: at its end, or at the nearest end of a loop whose next repeat may be longer. */
-static bool try_here(mc_reader *reader, uint64_t *next, bool *found, misscast_error *error)
+static bool try_here(mc_sweep_reader *reader, uint64_t *next, bool *found, misscast_error *error)
 {
-    const uint64_t position = mc_reader_position(reader);
+    const uint64_t position = mc_sweep_reader_position(reader);
     const uint64_t shortest = reader->eager ? 1 : SHORTEST_ROUND;
     mc_repeats repeats;
     if (!seek(reader, position, error)) {
@@ -75,14 +76,14 @@ static bool try_here(mc_reader *reader, uint64_t *next, bool *found, misscast_er
     return true;
 }
 
-bool mc_reader_skip_repeats(mc_reader *reader, misscast_error *error)
+bool mc_sweep_reader_skip_repeats(mc_sweep_reader *reader, misscast_error *error)
 {
     const misscast_stream *stream = reader->stream;
     if (!reader->repeat || !stream->methods->repeats || stream->length > longest_stream) {
         return true;
     }
-    for (uint64_t rest = 0; !reader->ended && mc_reader_position(reader) < stream->length;) {
-        const uint64_t from = mc_reader_position(reader);
+    for (uint64_t rest = 0; !reader->ended && mc_sweep_reader_position(reader) < stream->length;) {
+        const uint64_t from = mc_sweep_reader_position(reader);
         uint64_t next = from;
         bool found = false;
         if (!try_here(reader, &next, &found, error)) {
@@ -91,7 +92,7 @@ bool mc_reader_skip_repeats(mc_reader *reader, misscast_error *error)
         rest = found           ? 0
                : reader->eager ? 1
                                : mc_min(mc_max(rest + rest / 4, SHORTEST_REST), LONGEST_REST);
-        if (!mc_reader_take(reader, mc_max(next, from + rest), error)) {
+        if (!mc_sweep_reader_take(reader, mc_max(next, from + rest), error)) {
             return false;
         }
     }

@@ -1,4 +1,5 @@
 /* Carrying out a plan: threads take its groups, and then the machines that run alone. */
+#include "base/progress.h"
 #include "sim/engine/crew.h"
 #include "sim/sweep/convoy.h"
 #include "sim/sweep/device.h"
@@ -60,8 +61,7 @@ static bool report_to_caller(void *context, double done, uint64_t records)
     sweep *s = context;
     const misscast_progress *progress = &s->job->options.progress;
     done = ((double)s->finished_count + (double)s->begun / WHOLE_RUN) / (double)s->job->count;
-    return report_finished(s) &&
-           (!progress->report || progress->report(progress->context, done < 1 ? done : 1, records));
+    return report_finished(s) && mc_report_progress(progress, done < 1 ? done : 1, records, NULL);
 }
 
 static void set_begun(task *t, double done)

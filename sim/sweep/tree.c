@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 typedef struct tree {
-    mc_reader reader;
+    mc_sweep_reader reader;
     mc_path *paths;
     size_t path_count;
     const mc_census *census;
@@ -144,7 +144,7 @@ static void keep_alive(const mc_path *path)
 }
 
 /* Stops the work that only spoiled machines need. False if no machine is left. */
-static bool prune(mc_reader *reader)
+static bool prune(mc_sweep_reader *reader)
 {
     const tree *t = (const tree *)reader;
     for (size_t i = 0; i < t->stage_count; i++) {
@@ -187,7 +187,7 @@ static void settle(tree *t, bool at_end)
     prune(&t->reader);
 }
 
-static void start_counting(mc_reader *reader)
+static void start_counting(mc_sweep_reader *reader)
 {
     tree *t = (tree *)reader;
     settle(t, false);
@@ -203,7 +203,7 @@ static void start_counting(mc_reader *reader)
  * fewer dirty lines, it has come round, and from the second round on it sends the same to the next
  * level.
  */
-static bool repeat(mc_reader *reader, uint64_t round, uint64_t left)
+static bool repeat(mc_sweep_reader *reader, uint64_t round, uint64_t left)
 {
     tree *t = (tree *)reader;
     drain(t);
@@ -246,7 +246,7 @@ static bool finish(tree *t, misscast_counts **counts, misscast_error *error)
     return true;
 }
 
-bool mc_tree_run(mc_path *paths, size_t count, const mc_reader *how, const mc_census *census,
+bool mc_tree_run(mc_path *paths, size_t count, const mc_sweep_reader *how, const mc_census *census,
                  misscast_progress progress, misscast_counts **counts, misscast_error *error)
 {
     tree t = {.reader = *how,
@@ -262,8 +262,8 @@ bool mc_tree_run(mc_path *paths, size_t count, const mc_reader *how, const mc_ce
         t.ways && t.reader.feed.events && grow(&t, paths, paths + count, 0, &t.reader.feed);
     t.reader.repeat = t.all_stacks ? repeat : NULL;
     const bool ok = (grown || MC_NO_MEMORY(error)) &&
-                    (!prune(&t.reader) ||
-                     (mc_reader_run(&t.reader, progress, error) && finish(&t, counts, error)));
+                    (!prune(&t.reader) || (mc_sweep_reader_run(&t.reader, progress, error) &&
+                                           finish(&t, counts, error)));
     for (size_t i = 0; i < t.stage_count; i++) {
         mc_stage_free(t.stages[i]);
     }

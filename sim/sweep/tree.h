@@ -7,7 +7,7 @@
 
 /* Runs sorted `paths` on `how`, a reader that has not started. `counts` gets those of each path, or
  * NULL for one that must run alone; the caller frees them, after a failure too. */
-bool mc_tree_run(mc_path *paths, size_t count, const mc_reader *how, const mc_census *census,
+bool mc_tree_run(mc_path *paths, size_t count, const mc_sweep_reader *how, const mc_census *census,
                  misscast_progress progress, misscast_counts **counts, misscast_error *error);
 
 #endif

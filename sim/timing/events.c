@@ -17,7 +17,7 @@ static void barrier(mc_timer *timer)
 
 /* The server is usually the level after the last fill; but a write may pass levels, a line may be
  * several of the next level's, and a buffer beside a level has a latency of its own. */
-MC_INLINE void set_latency(mc_trip *trip, mc_station *first, const mc_event *access,
+MC_INLINE void set_latency(mc_trip *trip, mc_station *first, const mc_timed_event *access,
                            misscast_timing model)
 {
     const mc_cost *cost = &access->cost;
@@ -65,7 +65,7 @@ static void note_moved(const mc_trip *trip, const mc_station *station, uint64_t 
 }
 
 /* A line moves between a level's two caches whole, and so only once all of it is there. */
-static void move_within(mc_trip *trip, mc_station *first, const mc_event *access)
+static void move_within(mc_trip *trip, mc_station *first, const mc_timed_event *access)
 {
     const mc_ticks length = access->cost.move * MC_TICKS_PER_CYCLE;
     const mc_station *server = mc_station_after(first, access->fills);
@@ -81,7 +81,7 @@ static void move_within(mc_trip *trip, mc_station *first, const mc_event *access
 }
 
 MC_INLINE void time_access(mc_timer *timer, mc_pipeline *core, mc_trip *trip,
-                           const mc_event *access)
+                           const mc_timed_event *access)
 {
     const misscast_timing model = timer->model;
     const mc_cost *cost = &access->cost;
@@ -105,7 +105,7 @@ MC_INLINE void time_access(mc_timer *timer, mc_pipeline *core, mc_trip *trip,
 }
 
 static void time_prefetch(mc_stations *stations, uint32_t core, mc_ticks due,
-                          const mc_event *prefetch)
+                          const mc_timed_event *prefetch)
 {
     mc_station *first = mc_station_of(stations, prefetch->node);
     mc_trip trip = {.address = prefetch->address,
@@ -116,15 +116,15 @@ static void time_prefetch(mc_stations *stations, uint32_t core, mc_ticks due,
     mc_fetch_block(&trip, first, prefetch->fills, &stations->memory);
 }
 
-MC_INLINE const mc_event *follow(mc_timer *timer, mc_pipeline *core, mc_trip *trip, size_t index,
-                                 const mc_event *event)
+MC_INLINE const mc_timed_event *follow(mc_timer *timer, mc_pipeline *core, mc_trip *trip,
+                                       size_t index, const mc_timed_event *event)
 {
     for (; event->record == index; event++) {
-        if (event->kind == MC_EVENT_ACCESS) {
+        if (event->kind == MC_TIMED_ACCESS) {
             time_access(timer, core, trip, event);
-        } else if (event->kind == MC_EVENT_PREFETCH) {
+        } else if (event->kind == MC_TIMED_PREFETCH) {
             time_prefetch(&timer->stations, trip->core, trip->start, event);
-        } else if (event->kind == MC_EVENT_SWAP) {
+        } else if (event->kind == MC_TIMED_SWAP) {
             note_moved(trip, mc_station_of(&timer->stations, event->node), event->address);
         } else {
             mc_time_traffic(&timer->stations, trip, event);
@@ -133,8 +133,8 @@ MC_INLINE const mc_event *follow(mc_timer *timer, mc_pipeline *core, mc_trip *tr
     return event;
 }
 
-static const mc_event *time_reference(mc_timer *timer, const misscast_ref *record, size_t index,
-                                      const mc_event *event)
+static const mc_timed_event *time_reference(mc_timer *timer, const misscast_ref *record,
+                                            size_t index, const mc_timed_event *event)
 {
     const mc_program *program = &timer->program;
     const mc_site *site = mc_site_of(program, record);
@@ -148,8 +148,8 @@ static const mc_event *time_reference(mc_timer *timer, const misscast_ref *recor
 }
 
 /* A fetch that misses holds up the issue. A command costs only the traffic that it causes. */
-static const mc_event *time_other(mc_timer *timer, const misscast_ref *record, size_t index,
-                                  const mc_event *event)
+static const mc_timed_event *time_other(mc_timer *timer, const misscast_ref *record, size_t index,
+                                        const mc_timed_event *event)
 {
     const mc_program *program = &timer->program;
     const bool fetches = record->op == MISSCAST_FETCH;
@@ -181,8 +181,8 @@ static void time_dropped_store(mc_timer *timer, const misscast_ref *record)
     }
 }
 
-const mc_event *mc_time_events(mc_timer *timer, const misscast_ref *record, size_t index,
-                               const mc_event *event)
+const mc_timed_event *mc_time_events(mc_timer *timer, const misscast_ref *record, size_t index,
+                                     const mc_timed_event *event)
 {
     if (record->op == MISSCAST_BARRIER) {
         barrier(timer);

@@ -7,7 +7,7 @@
 
 static __attribute__((noinline)) bool make_room(mc_journal *journal)
 {
-    mc_event *events =
+    mc_timed_event *events =
         mc_grow(journal->events, &journal->capacity, journal->count + 2, sizeof *events);
     journal->events = events ? events : journal->events;
     journal->hierarchy->out_of_memory |= !events;
@@ -15,13 +15,13 @@ static __attribute__((noinline)) bool make_room(mc_journal *journal)
 }
 
 /* Without memory it gives the spare place, and the run fails after this record. */
-MC_INLINE mc_event *add_event(mc_journal *journal, mc_event_kind kind, const mc_node *node)
+MC_INLINE mc_timed_event *add_event(mc_journal *journal, mc_timed_kind kind, const mc_node *node)
 {
     const bool has_room = journal->count + 2 <= journal->capacity || make_room(journal);
-    mc_event *event = &journal->events[journal->count];
+    mc_timed_event *event = &journal->events[journal->count];
     journal->count += has_room;
     const mc_depth_notes *notes = &journal->hierarchy->notes;
-    *event = (mc_event){
+    *event = (mc_timed_event){
         .node = node, .record = (uint16_t)(notes->current - notes->first), .kind = (uint8_t)kind};
     return event;
 }
@@ -29,7 +29,7 @@ MC_INLINE mc_event *add_event(mc_journal *journal, mc_event_kind kind, const mc_
 static void add_traffic(mc_journal *journal, const mc_node *node, bool writes, uint64_t bytes)
 {
     if (journal->wants_traffic) {
-        add_event(journal, writes ? MC_EVENT_WRITE : MC_EVENT_READ, node)->bytes = (uint32_t)bytes;
+        add_event(journal, writes ? MC_TIMED_WRITE : MC_TIMED_READ, node)->bytes = (uint32_t)bytes;
     }
 }
 
@@ -49,7 +49,8 @@ static void start_trip(mc_journal *journal, const mc_node *node, const mc_reques
         journal->missed = NULL;
         return;
     }
-    mc_event *event = add_event(journal, prefetches ? MC_EVENT_PREFETCH : MC_EVENT_ACCESS, node);
+    mc_timed_event *event =
+        add_event(journal, prefetches ? MC_TIMED_PREFETCH : MC_TIMED_ACCESS, node);
     event->address = request->first;
     journal->trip = (size_t)(event - journal->events);
 }
@@ -84,7 +85,7 @@ static void on_swap(mc_observer *self, const mc_node *node, uint64_t tag)
 {
     mc_journal *journal = (mc_journal *)self;
     if (journal->wants_traffic && node->level->spec->buffer_move_latency > 0) {
-        add_event(journal, MC_EVENT_SWAP, node)->address = tag;
+        add_event(journal, MC_TIMED_SWAP, node)->address = tag;
     }
 }
 

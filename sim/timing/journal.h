@@ -9,30 +9,30 @@ enum {
     MC_NO_DEPTH = UINT8_MAX
 };
 
-typedef enum mc_event_kind {
-    MC_EVENT_ACCESS,   /* of a first level, by a reference */
-    MC_EVENT_PREFETCH, /* that missed */
-    MC_EVENT_SWAP,     /* a line that goes to a buffer while the access promotes another */
-    MC_EVENT_READ,     /* any other bytes that cross a bus inwards */
-    MC_EVENT_WRITE     /* bytes that cross it outwards */
-} mc_event_kind;
+typedef enum mc_timed_kind {
+    MC_TIMED_ACCESS,   /* of a first level, by a reference */
+    MC_TIMED_PREFETCH, /* that missed */
+    MC_TIMED_SWAP,     /* a line that goes to a buffer while the access promotes another */
+    MC_TIMED_READ,     /* any other bytes that cross a bus inwards */
+    MC_TIMED_WRITE     /* bytes that cross it outwards */
+} mc_timed_kind;
 
-typedef struct mc_event {
+typedef struct mc_timed_event {
     uint64_t address;
     const mc_node *node; /* where it starts; of a bus, the nearer end */
     mc_cost cost;        /* of an access */
     uint32_t bytes;      /* that cross a bus */
     uint16_t record;     /* its index in the run */
-    uint8_t kind;        /* an mc_event_kind */
+    uint8_t kind;        /* an mc_timed_kind */
     uint8_t fills;       /* levels, from `node` on, that read the line from their next */
-} mc_event;
+} mc_timed_event;
 
 /* The tuned path notes only the depth that served a reference; all else is events. */
 typedef struct mc_journal {
     mc_observer observer;
     misscast_hierarchy *hierarchy;
     uint8_t depths[MC_JOURNAL_RECORDS]; /* MC_NO_DEPTH for a record that the general path took */
-    mc_event *events;                   /* by record, and then one of no record */
+    mc_timed_event *events;             /* by record, and then one of no record */
     mc_translation translations[MC_JOURNAL_RECORDS]; /* of the records that have a depth */
     size_t count;
     size_t capacity;

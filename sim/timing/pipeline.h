@@ -118,8 +118,8 @@ MC_INLINE mc_recent_store *mc_recent_store_at(mc_pipeline *core, uint64_t addres
     return &core->recent_stores[(address / sizeof(uint32_t)) % MC_RECENT_STORES];
 }
 
-MC_INLINE void mc_load(mc_pipeline *core, const mc_program *program, const mc_site *site,
-                       uint64_t address, const mc_ending *ending)
+MC_INLINE void mc_finish_load(mc_pipeline *core, const mc_program *program, const mc_site *site,
+                              uint64_t address, const mc_ending *ending)
 {
     mc_stall_for(core, ending);
     const mc_recent_store *store = mc_recent_store_at(core, address);
@@ -130,8 +130,8 @@ MC_INLINE void mc_load(mc_pipeline *core, const mc_program *program, const mc_si
 }
 
 /* A buffered store retires once its value is ready, and leaves the buffer in order. */
-MC_INLINE void mc_store(mc_pipeline *core, const mc_program *program, const mc_site *site,
-                        uint64_t address, mc_ticks issued, const mc_ending *ending)
+MC_INLINE void mc_finish_store(mc_pipeline *core, const mc_program *program, const mc_site *site,
+                               uint64_t address, mc_ticks issued, const mc_ending *ending)
 {
     const mc_ticks ready = mc_max(issued, program->follows_stores ? core->values[site->value] : 0);
     *mc_recent_store_at(core, address) = (mc_recent_store){address, ready};
@@ -198,9 +198,9 @@ MC_INLINE void mc_finish(mc_pipeline *core, const mc_program *program, const mc_
 {
     const mc_ending ending = mc_ending_of(trip);
     if (trip->op == MISSCAST_WRITE) {
-        mc_store(core, program, site, address, issued, &ending);
+        mc_finish_store(core, program, site, address, issued, &ending);
     } else {
-        mc_load(core, program, site, address, &ending);
+        mc_finish_load(core, program, site, address, &ending);
     }
     mc_execute(core, site->after, site->end, issued);
     mc_retire(core, program, site);

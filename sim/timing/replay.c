@@ -26,8 +26,9 @@ typedef struct setting {
 } setting;
 
 /* Only a miss has events: the write-backs that it caused. */
-MC_INLINE const mc_event *time_reference(setting in, const misscast_ref *record, size_t index,
-                                         const mc_event *event, uint32_t depth, misscast_op op)
+MC_INLINE const mc_timed_event *time_reference(setting in, const misscast_ref *record, size_t index,
+                                               const mc_timed_event *event, uint32_t depth,
+                                               misscast_op op)
 {
     mc_timer *timer = in.timer;
     const mc_program *program = &timer->program;
@@ -49,8 +50,8 @@ MC_INLINE const mc_event *time_reference(setting in, const misscast_ref *record,
 }
 
 /* The usual depths get code of their own. */
-MC_INLINE const mc_event *time_by_depth(setting in, const misscast_ref *record, size_t index,
-                                        const mc_event *event, misscast_op op)
+MC_INLINE const mc_timed_event *time_by_depth(setting in, const misscast_ref *record, size_t index,
+                                              const mc_timed_event *event, misscast_op op)
 {
     const uint32_t depth = in.timer->journal.depths[index];
     if (MC_LIKELY(depth == 0)) {
@@ -65,7 +66,7 @@ MC_INLINE const mc_event *time_by_depth(setting in, const misscast_ref *record, 
 
 MC_INLINE void replay(setting in, const misscast_ref *records, size_t count)
 {
-    const mc_event *event = in.timer->journal.events;
+    const mc_timed_event *event = in.timer->journal.events;
     for (size_t index = 0; index < count; index++) {
         const misscast_ref *record = &records[index];
         if (MC_LIKELY(record->op == MISSCAST_READ)) {

@@ -21,13 +21,13 @@ void mc_replay(mc_timer *timer, const misscast_ref *records, size_t count);
 
 /* Times any record that the tuned path has not reduced to a depth. `event` is its first, if it has
  * any. Returns the first event of the next. */
-const mc_event *mc_time_events(mc_timer *timer, const misscast_ref *record, size_t index,
-                               const mc_event *event);
+const mc_timed_event *mc_time_events(mc_timer *timer, const misscast_ref *record, size_t index,
+                                     const mc_timed_event *event);
 
-MC_INLINE void mc_time_traffic(mc_stations *stations, mc_trip *trip, const mc_event *traffic)
+MC_INLINE void mc_time_traffic(mc_stations *stations, mc_trip *trip, const mc_timed_event *traffic)
 {
     mc_send_traffic(trip, mc_station_of(stations, traffic->node),
-                    traffic->kind == MC_EVENT_WRITE ? MISSCAST_WRITE : MISSCAST_READ,
+                    traffic->kind == MC_TIMED_WRITE ? MISSCAST_WRITE : MISSCAST_READ,
                     traffic->bytes);
 }
 

@@ -136,7 +136,7 @@ TEST(an_interval_allows_for_drift_where_the_sets_are_too_few_to_divide)
 
 TEST(sets_that_drift_are_followed_from_the_start)
 {
-    const accuracy found = estimate_drift(2, 128, "M=600 N=136");
+    const accuracy found = estimate_drift(2, 128, "M=1500 N=136");
     REQUIRE(found.worst <= 0.01 && found.widest < 0.05,
             "%s is off by %.4f; an interval reaches %.4f", found.worst_name, found.worst,
             found.widest);

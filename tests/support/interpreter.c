@@ -204,7 +204,7 @@ static void barrier(record_list *list)
 
 static void parallel_loop(machine *m, const mc_stmt *stmt)
 {
-    const mc_sharing *sharing = &stmt->sharing;
+    const mc_omp_directive *sharing = &stmt->sharing;
     const size_t chunk = sharing->chunk ? (size_t)evaluate(m, sharing->chunk).number : 0;
     record_list *all = &m->result.records;
     record_list *own = calloc(m->cores, sizeof *own);

@@ -20,11 +20,11 @@ TEST(dinero_binary_needs_evidence_or_its_name)
         mc_store(mc_store(mc_store(bytes[i], refs[i].address, 4), refs[i].size, 2), refs[i].op, 1);
     }
     assert_records(load_as(NULL, bytes, sizeof bytes), refs, COUNT);
-    assert_refused(load_as(NULL, bytes, 24), "--trace-format");
+    assert_trace_refused(load_as(NULL, bytes, 24), "--trace-format");
     assert_records(load_as("dinero-binary", bytes, 24), refs, 3);
-    assert_refused(load_as(NULL, bytes, sizeof bytes - 3), "t: byte 152: truncated");
+    assert_trace_refused(load_as(NULL, bytes, sizeof bytes - 3), "t: byte 152: truncated");
     bytes[2][6] = 9;
-    assert_refused(load_as("dinero-binary", bytes, sizeof bytes), "t: byte 16: corrupt");
+    assert_trace_refused(load_as("dinero-binary", bytes, sizeof bytes), "t: byte 16: corrupt");
 }
 
 TEST(champsim_gives_the_fetch_then_loads_then_stores)
@@ -39,10 +39,10 @@ TEST(champsim_gives_the_fetch_then_loads_then_stores)
     assert_reads(load_as(NULL, bytes, sizeof bytes),
                  "i400,1 i404,1 rb0,1 rc0,1 wa0,1 i408,1 i40c,1 i410,1 i414,1 i418,1 i41c,1",
                  "no sizes");
-    assert_refused(load_as(NULL, bytes, 128), "--trace-format");
-    assert_refused(load_as("champsim", bytes, 100), "t: byte 64: truncated");
+    assert_trace_refused(load_as(NULL, bytes, 128), "--trace-format");
+    assert_trace_refused(load_as("champsim", bytes, 100), "t: byte 64: truncated");
     bytes[3][8] = 2;
-    assert_refused(load_as("champsim", bytes, sizeof bytes), "t: byte 192: corrupt");
+    assert_trace_refused(load_as("champsim", bytes, sizeof bytes), "t: byte 192: corrupt");
 }
 
 TEST(dynamorio_records_give_threads_bundles_and_flushes)
@@ -62,25 +62,25 @@ TEST(dynamorio_records_give_threads_bundles_and_flushes)
                  "i400,3 i403,2 i405,5 ra0,8 1:i500,2 1:wb0,4 i40a,2 mc0,1 c1000,128 v1000,128",
                  "first appearance");
     for (size_t size = 12; size < sizeof bytes; size++) {
-        assert_refused(load_as(NULL, bytes, size), "truncated");
+        assert_trace_refused(load_as(NULL, bytes, size), "truncated");
     }
     bytes[7][0] = 99;
-    assert_refused(load_as(NULL, bytes, sizeof bytes), "t: byte 84: corrupt");
+    assert_trace_refused(load_as(NULL, bytes, sizeof bytes), "t: byte 84: corrupt");
 }
 
 TEST(other_data_is_never_taken_for_a_trace)
 {
     uint64_t words[1024] = {0};
-    assert_refused(load_as(NULL, words, sizeof words), "--trace-format");
+    assert_trace_refused(load_as(NULL, words, sizeof words), "--trace-format");
     for (size_t i = 0; i < MC_COUNT(words); i++) {
         words[i] = 0x7ffe00000000 + (i << 16); /* bare addresses */
     }
-    assert_refused(load_as(NULL, words, sizeof words), "--trace-format");
+    assert_trace_refused(load_as(NULL, words, sizeof words), "--trace-format");
     for (uint64_t round = 0, seed = 0; round < 50; round++) {
         for (size_t i = 0; i < MC_COUNT(words); i++) {
             words[i] = mc_random(&seed);
         }
-        assert_refused(load_as(NULL, words, sizeof words), "--trace-format");
+        assert_trace_refused(load_as(NULL, words, sizeof words), "--trace-format");
     }
 }
 
@@ -89,14 +89,15 @@ TEST(archives_and_programs_get_advice)
     char tar[1024] = "t.din";
     memcpy(tar + 257, "ustar", 6);
     memcpy(tar + 512, "0 10\n", 6);
-    assert_refused(load_as(NULL, tar, sizeof tar), "t: byte 257: this is a tar archive");
-    assert_refused(load_as("champsim", tar, sizeof tar), "tar archive");
-    assert_refused(load_as(NULL, "PK\3\4", 4), "unzip -p");
-    assert_refused(load_as(NULL, "BZh91AY&SY", 10), "bzip2 -dc");
-    assert_refused(load_as(NULL, "\x28\xb5\x2f\xfd\x00\xa3\x2f\x7f\x11\xc0", 10), "over 256 MiB");
-    assert_refused(load("/proc/self/exe"), "put -- before");
-    assert_refused(load("/"), "/: this is a folder");
-    assert_refused(load(scratch_path("absent")), "absent: cannot open: No such file");
+    assert_trace_refused(load_as(NULL, tar, sizeof tar), "t: byte 257: this is a tar archive");
+    assert_trace_refused(load_as("champsim", tar, sizeof tar), "tar archive");
+    assert_trace_refused(load_as(NULL, "PK\3\4", 4), "unzip -p");
+    assert_trace_refused(load_as(NULL, "BZh91AY&SY", 10), "bzip2 -dc");
+    assert_trace_refused(load_as(NULL, "\x28\xb5\x2f\xfd\x00\xa3\x2f\x7f\x11\xc0", 10),
+                         "over 256 MiB");
+    assert_trace_refused(load("/proc/self/exe"), "put -- before");
+    assert_trace_refused(load("/"), "/: this is a folder");
+    assert_trace_refused(load(scratch_path("absent")), "absent: cannot open: No such file");
 }
 
 int main(void)

@@ -84,8 +84,8 @@ static records load_unseekable(const void *bytes, size_t size)
 
 static void assert_always_refused(const void *bytes, size_t size, const char *part)
 {
-    assert_refused(load(scratch_bytes("t", bytes, size)), part);
-    assert_refused(load_unseekable(bytes, size), part);
+    assert_trace_refused(load(scratch_bytes("t", bytes, size)), part);
+    assert_trace_refused(load_unseekable(bytes, size), part);
 }
 
 static uint8_t *small_file(size_t *size)
@@ -138,7 +138,7 @@ TEST(later_additions_are_skipped_or_refused_by_their_kind)
 
     bytes[HEADER] = 'N';
     mc_store(bytes + HEADER + 20, crc32(0, bytes + HEADER, 20), 4);
-    assert_refused(load_unseekable(bytes, size + HEAD), "newer misscast");
+    assert_trace_refused(load_unseekable(bytes, size + HEAD), "newer misscast");
     for (size_t field = 8; field <= 10; field += 2) {
         small[field] += 2;
         mc_store(small + 12, crc32(0, small, 12), 4);

@@ -53,9 +53,11 @@ static records run(const char *const *argv)
 
 TEST(a_missing_program_is_bad_input)
 {
-    assert_refused(run((const char *[]){"no-such-program", NULL}), "such as ./no-such-program");
-    assert_refused(run((const char *[]){scratch_text("text", "x"), NULL}), "Permission denied");
-    assert_refused(run((const char *[]){NULL}), "name the program");
+    assert_trace_refused(run((const char *[]){"no-such-program", NULL}),
+                         "such as ./no-such-program");
+    assert_trace_refused(run((const char *[]){scratch_text("text", "x"), NULL}),
+                         "Permission denied");
+    assert_trace_refused(run((const char *[]){NULL}), "name the program");
 }
 
 TEST(a_real_program_is_traced_without_its_children_or_its_output)

@@ -138,7 +138,7 @@ TEST(utf16_changes_nothing)
     const records list = random_records(1, 30000, 1);
     char *text = read_file(save(&list, "t.xdin"), NULL);
     assert_records(load(as_utf16(text, false, true, 0)), list.refs, list.count);
-    assert_refused(load(as_utf16(text, false, true, 1)), "truncated");
+    assert_trace_refused(load(as_utf16(text, false, true, 1)), "truncated");
     free(text);
     free(list.refs);
 }
@@ -189,7 +189,7 @@ TEST(faults_are_named_with_their_line)
         {"addr,vaddr\n0x1,0x2\n", "t:1: the columns 'addr' and 'vaddr' mean the same"},
     };
     for (size_t i = 0; i < MC_COUNT(faults); i++) {
-        assert_refused(load_text(faults[i][0]), faults[i][1]);
+        assert_trace_refused(load_text(faults[i][0]), faults[i][1]);
     }
 }
 
@@ -198,9 +198,11 @@ TEST(options_settle_what_content_cannot)
     const char *path = scratch_text("t", "R 1000\nW 0x20\n");
     assert_reads(load_with(path, (misscast_trace_options){.radix = 10}), "r3e8,1 w20,1", "sizes");
     assert_reads(load_with(path, (misscast_trace_options){.radix = 16}), "r1000,1 w20,1", "sizes");
-    assert_refused(load_with(path, (misscast_trace_options){.radix = 8}), "10 or 16");
-    assert_refused(load_with(path, (misscast_trace_options){.format = "XDIN"}), "expected a size");
-    assert_refused(load_with(path, (misscast_trace_options){.format = "lacky"}), "mean 'lackey'");
+    assert_trace_refused(load_with(path, (misscast_trace_options){.radix = 8}), "10 or 16");
+    assert_trace_refused(load_with(path, (misscast_trace_options){.format = "XDIN"}),
+                         "expected a size");
+    assert_trace_refused(load_with(path, (misscast_trace_options){.format = "lacky"}),
+                         "mean 'lackey'");
     path = scratch_text("t", "r 100 16\nw 200 16\n");
     assert_reads(load_with(path, (misscast_trace_options){.radix = 10}), "r64,16 wc8,16", NULL);
 }
@@ -235,9 +237,9 @@ TEST(damage_deep_in_a_file_is_found)
     size_t size = 0;
     char *text = read_file(save(&list, "t.xdin"), &size);
     text[size - 2] = '\0';
-    assert_refused(load(scratch_bytes("t", text, size)), "t:20000: corrupt");
+    assert_trace_refused(load(scratch_bytes("t", text, size)), "t:20000: corrupt");
     memset(strchr(text, '\n') + 3, '1', 70000);
-    assert_refused(load(scratch_bytes("t", text, size)), "t:2: the line is over the limit");
+    assert_trace_refused(load(scratch_bytes("t", text, size)), "t:2: the line is over the limit");
     free(text);
     free(list.refs);
 }
@@ -300,7 +302,7 @@ TEST(fast_paths_equal_the_plain_parser)
         if (plain.whole || !damaged) {
             assert_records(fast, plain.refs, plain.count);
         } else {
-            assert_refused(fast, plain.error.message);
+            assert_trace_refused(fast, plain.error.message);
         }
         free(plain.refs);
     }

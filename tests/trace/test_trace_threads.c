@@ -37,8 +37,8 @@ TEST(a_fault_arrives_after_the_same_records)
     const records plain = load(path);
     const records ahead = load_with(path, (misscast_trace_options){0});
     assert_int_equal(ahead.count, plain.count);
-    assert_refused(ahead, plain.error.message);
-    assert_refused(plain, "t:40000:");
+    assert_trace_refused(ahead, plain.error.message);
+    assert_trace_refused(plain, "t:40000:");
     free(text);
     free(list.refs);
 }
@@ -70,7 +70,7 @@ TEST(every_kind_of_file_comes_through_a_pipe)
         drain(stream, &got);
         assert_records(got, list.refs, list.count);
     }
-    assert_refused(load("-"), "standard input: byte 0: the trace is empty");
+    assert_trace_refused(load("-"), "standard input: byte 0: the trace is empty");
     free(list.refs);
 }
 

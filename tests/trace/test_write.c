@@ -57,12 +57,12 @@ TEST(damaged_compression_is_refused)
         for (size_t cut = 6; cut < size; cut++) {
             char message[64];
             snprintf(message, sizeof message, "cut: byte %zu: truncated", cut);
-            assert_refused(load(scratch_bytes("cut", bytes, cut)), message);
+            assert_trace_refused(load(scratch_bytes("cut", bytes, cut)), message);
         }
         bytes[size] = 'x';
-        assert_refused(load(scratch_bytes("longer", bytes, size + 1)), "longer: byte");
+        assert_trace_refused(load(scratch_bytes("longer", bytes, size + 1)), "longer: byte");
         bytes[size - 2] ^= 1;
-        assert_refused(load(scratch_bytes("flipped", bytes, size)), "data is corrupt");
+        assert_trace_refused(load(scratch_bytes("flipped", bytes, size)), "data is corrupt");
         free(bytes);
     }
     free(list.refs);
@@ -80,7 +80,7 @@ TEST(zeros_may_follow_the_last_gzip_member)
     memcpy(bytes + size + padding, member, size);
     assert_records(load(scratch_bytes("t", bytes, size + 1)), list.refs, list.count);
     assert_records(load(scratch_bytes("t", bytes, size + padding)), list.refs, list.count);
-    assert_refused(load(scratch_bytes("t", bytes, 2 * size + padding)), "its zero padding");
+    assert_trace_refused(load(scratch_bytes("t", bytes, 2 * size + padding)), "its zero padding");
     free(bytes);
     free(member);
     free(list.refs);
@@ -95,7 +95,7 @@ TEST(an_xz_check_that_cannot_be_verified_is_refused)
     bytes[7] = footer[9] = 5; /* reserved, and as long as CRC64 */
     mc_store(bytes + 8, crc32(0, bytes + 6, 2), 4);
     mc_store(footer, crc32(0, footer + 4, 6), 4);
-    assert_refused(load(scratch_bytes("t", bytes, size)), "a check of an unknown type");
+    assert_trace_refused(load(scratch_bytes("t", bytes, size)), "a check of an unknown type");
     free(bytes);
     free(list.refs);
 }
@@ -128,14 +128,15 @@ TEST(din_takes_aligned_doubles_with_a_note)
 
 TEST(a_format_refuses_what_it_would_lose)
 {
-    assert_refused(convert("r 3c 8\n", "b.din", NULL, NULL), "write xdin");
-    assert_refused(convert("r 0 10\n", "b.din", NULL, NULL), "write xdin");
-    assert_refused(convert("r 0 4\nc 0 0\n", "b.din", NULL, NULL), "record 2");
-    assert_refused(convert("core,address\n1,0x0\n", "b.din", NULL, NULL), "write mct or csv");
-    assert_refused(convert("core,address\n1,0x0\n", "b.xdin", NULL, NULL), "write mct or csv");
-    assert_refused(convert("r 0 4\n", "b.gz", NULL, NULL), "--to");
-    assert_refused(convert("r 0 4\n", "b", "lackey", NULL), "(mct, din, xdin, csv)");
-    assert_refused(convert("r 0 4\nr\n", "b.mct", NULL, NULL), "from:2:");
+    assert_trace_refused(convert("r 3c 8\n", "b.din", NULL, NULL), "write xdin");
+    assert_trace_refused(convert("r 0 10\n", "b.din", NULL, NULL), "write xdin");
+    assert_trace_refused(convert("r 0 4\nc 0 0\n", "b.din", NULL, NULL), "record 2");
+    assert_trace_refused(convert("core,address\n1,0x0\n", "b.din", NULL, NULL), "write mct or csv");
+    assert_trace_refused(convert("core,address\n1,0x0\n", "b.xdin", NULL, NULL),
+                         "write mct or csv");
+    assert_trace_refused(convert("r 0 4\n", "b.gz", NULL, NULL), "--to");
+    assert_trace_refused(convert("r 0 4\n", "b", "lackey", NULL), "(mct, din, xdin, csv)");
+    assert_trace_refused(convert("r 0 4\nr\n", "b.mct", NULL, NULL), "from:2:");
 }
 
 TEST(names_of_instructions_are_left_out)
@@ -192,9 +193,9 @@ TEST(files_feed_cores_in_turn)
                  "no sizes");
     assert_reads(load_three(first, "2 4\n", third, 2), "r1,1 c0,0 r2,1 1:i4,4 2:wa,1 2:wb,1 r3,1",
                  "no sizes");
-    assert_refused(load_three(first, "core,address\n1,0x0\n", third, 0),
-                   "1: the trace names cores");
-    assert_refused(load_three(first, third, "", 0), "2: byte 0: the trace is empty");
+    assert_trace_refused(load_three(first, "core,address\n1,0x0\n", third, 0),
+                         "1: the trace names cores");
+    assert_trace_refused(load_three(first, third, "", 0), "2: byte 0: the trace is empty");
 }
 
 TEST(files_meet_at_their_barriers)

@@ -102,7 +102,7 @@ static inline void assert_reads(records got, const char *expected, const char *n
     }
 }
 
-static inline void assert_refused(records got, const char *part)
+static inline void assert_trace_refused(records got, const char *part)
 {
     free(got.refs);
     REQUIRE(!got.whole, "accepted what should fail with: %s", part);

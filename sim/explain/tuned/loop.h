@@ -38,7 +38,7 @@ MC_INLINE uint64_t last_byte(const mc_watch *watch, const misscast_ref *ref)
 }
 
 MC_INLINE void note_access(mc_watch *watch, const mc_node *node, mc_post *post,
-                           const mc_place *place, mc_event event)
+                           const mc_place *place, mc_watched_event event)
 {
     mc_analyses_add(watch->analyses, node->level->index, event);
     if (MC_LIKELY(event.flags & MC_COUNTED)) {
@@ -73,7 +73,8 @@ MC_INLINE size_t look(const mc_watch *watch, walk *path, const misscast_ref *ref
                : depth;
 }
 
-MC_INLINE void miss(mc_watch *watch, walk *path, size_t served, mc_event event, uint64_t bytes)
+MC_INLINE void miss(mc_watch *watch, walk *path, size_t served, mc_watched_event event,
+                    uint64_t bytes)
 {
     const bool writes = event.type == MC_WRITE;
     const uint32_t site = event.site;
@@ -111,7 +112,7 @@ MC_INLINE void miss(mc_watch *watch, walk *path, size_t served, mc_event event, 
 }
 
 MC_INLINE bool hit(mc_watch *watch, const walk *path, const mc_place *place,
-                   const misscast_ref *ref, mc_event event, uint64_t bytes)
+                   const misscast_ref *ref, mc_watched_event event, uint64_t bytes)
 {
     const misscast_hierarchy *hierarchy = watch->hierarchy;
     mc_node *node = path->nodes[0];
@@ -173,12 +174,12 @@ MC_INLINE bool take(mc_watch *watch, walk *path, const misscast_ref *ref, const 
         usual ? mc_low_bits(ref->size) << (ref->address & mc_low_bits(USUAL_SHIFT))
               : mc_byte_bits(ref->address, last_byte(watch, ref), first->layout->line_shift);
     const uint8_t counted = usual ? MC_COUNTED : watch->counted;
-    const mc_event event = {.address = ref->address,
-                            .site = site & (MC_MOST_SITES - 1),
-                            .blocks = 1,
-                            .core = ref->core,
-                            .type = (uint8_t)op,
-                            .flags = counted | MC_FROM_CORE};
+    const mc_watched_event event = {.address = ref->address,
+                                    .site = site & (MC_MOST_SITES - 1),
+                                    .blocks = 1,
+                                    .core = ref->core,
+                                    .type = (uint8_t)op,
+                                    .flags = counted | MC_FROM_CORE};
     const mc_place place =
         usual ? find_usual(first, ref->address) : mc_cache_find(first, ref->address);
     size_t served = 0;
