@@ -147,20 +147,6 @@ static bool note_gaps(mc_series *series, const char *path, const misscast_measur
                          path));
 }
 
-/* No counter holds more, and sums of such figures could overflow. */
-static bool check_readings(const char *path, const misscast_measurement *measurement,
-                           misscast_error *error)
-{
-    const misscast_reading *reading = NULL;
-    for (size_t i = 0; (reading = misscast_reading_at(measurement, i)); i++) {
-        if (reading->value > 0x1p64 || reading->high > 0x1p64) {
-            return MC_REJECT(error, "%s: a value of %s is over 2^64, too large to be a measurement",
-                             path, reading->figure);
-        }
-    }
-    return true;
-}
-
 static bool add_points(mc_series *series, const char *path, misscast_caches caches,
                        misscast_error *error)
 {
@@ -186,8 +172,7 @@ static bool add_points(mc_series *series, const char *path, misscast_caches cach
                                        m->caches ? m->caches
                                        : caches  ? caches
                                                  : MISSCAST_CACHES_COLD};
-        if (!mc_series_add(series, point, error) || !check_readings(path, m, error) ||
-            !note_gaps(series, path, m, caches, error)) {
+        if (!mc_series_add(series, point, error) || !note_gaps(series, path, m, caches, error)) {
             return false;
         }
     }

@@ -59,11 +59,16 @@ def ranks(bench: Bench) -> None:
     if not shutil.which("mpirun") or not (bench.build / "misscast-mpi.so").exists():
         return absent("MPI")
     launch = "mpirun --allow-run-as-root" if os.geteuid() == 0 else "mpirun"
+    brief = bench.command("sweep lu -D N=8,9 -m zen3")
+    launches = bench.race({count: f"{launch} --oversubscribe -n {count} {brief}" for count in "12"})
+    show("launching one rank, and two", f"{launches['1']:.2f} s, {launches['2']:.2f} s")
     for what, run in (
         ("sim of lu at N=1100", f"sim lu -D N=1100 {LRU}"),
         ("sweep of lu over 8 sizes", "sweep lu -D N=400:680:40 -m xeon-x5680"),
     ):
         command = bench.command(f"{run} --threads 1")
         runs = {count: f"{launch} --oversubscribe -n {count} {command}" for count in "12"}
-        one, two = bench.race(runs, rounds=2).values()
+        runs |= {"alone": command, "pair": f"{command} & {command} && wait $!"}
+        one, two, alone, pair = bench.race(runs, rounds=2).values()
+        show("this host's limit: two plain runs at once", f"{2 * alone / pair:.3g}x")
         at_least(what, one / two, 1.8)

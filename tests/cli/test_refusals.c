@@ -120,8 +120,8 @@ TEST(two_outputs_never_share_a_file)
 
 TEST(a_measurement_beyond_any_counter_is_refused)
 {
-    REFUSED("over 2^64", "compare", "triad", "-m", "zen3", "--measured",
-            scratch_text("huge.csv", "N,cycles\n8,1e308\n"));
+    REFUSED("huge.csv:2: column 'cycles': this is too large", "compare", "triad", "-m", "zen3",
+            "--measured", scratch_text("huge.csv", "N,cycles\n8,1e308\n"));
 }
 
 int main(void)
