@@ -1,4 +1,4 @@
-/* Trying the candidates: all on a small part of the run, and the best of each kind on all of it. */
+/* Trying the proposals: all on a small part of the run, and the best of each kind on all of it. */
 #include "cli/explain/remedies.h"
 
 #include "base/buffer.h"
@@ -20,28 +20,28 @@ enum {
 /* A change has to take the cycles below this share to count as better. */
 static const double better = 0.99;
 
-/* The kernel with a candidate's changes. */
+/* The kernel with a proposal's changes. */
 typedef struct variant {
     misscast_kernel *kernel;
     misscast_stream *stream;
 } variant;
 
-static bool add_words(mc_notes *list, const mc_words *given, const mc_proposal *candidate,
+static bool add_words(mc_notes *list, const mc_words *given, const mc_proposal *proposal,
                       mc_change_kind kind, misscast_error *error)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < given->count; i++) {
         bool replaced = false;
-        for (const mc_change *change = candidate->changes;
-             change < candidate->changes + candidate->count; change++) {
+        for (const mc_change *change = proposal->changes;
+             change < proposal->changes + proposal->count; change++) {
             const size_t length = strlen(change->name);
             replaced |= change->kind == kind && strcspn(given->items[i], "=") == length &&
                         strncmp(given->items[i], change->name, length) == 0;
         }
         ok = replaced || mc_notes_add(list, error, "%s", given->items[i]);
     }
-    for (size_t i = 0; ok && i < candidate->count; i++) {
-        const mc_change *change = &candidate->changes[i];
+    for (size_t i = 0; ok && i < proposal->count; i++) {
+        const mc_change *change = &proposal->changes[i];
         ok = change->kind != kind ||
              mc_notes_add(list, error, "%s=%" PRIu64, change->name, change->value);
     }
@@ -66,7 +66,7 @@ static bool does_the_same(const misscast_kernel *changed, const misscast_kernel 
 }
 
 /* Leaves no stream if the kernel does not allow the changes. Close it either way. */
-static bool open_variant(variant *made, const mc_study *study, const mc_proposal *candidate,
+static bool open_variant(variant *made, const mc_study *study, const mc_proposal *proposal,
                          misscast_error *error)
 {
     const mc_workload *workload = study->run->workload;
@@ -74,9 +74,9 @@ static bool open_variant(variant *made, const mc_study *study, const mc_proposal
     mc_notes lists[MC_CHANGE_KINDS] = {0};
     misscast_error own = {0};
     *made = (variant){0};
-    if (add_words(&lists[MC_PAD_ROWS], &given->row_paddings, candidate, MC_PAD_ROWS, &own) &&
-        add_words(&lists[MC_MOVE], &given->moves, candidate, MC_MOVE, &own) &&
-        add_words(&lists[MC_RETILE], &given->defines, candidate, MC_RETILE, &own)) {
+    if (add_words(&lists[MC_PAD_ROWS], &given->row_paddings, proposal, MC_PAD_ROWS, &own) &&
+        add_words(&lists[MC_MOVE], &given->moves, proposal, MC_MOVE, &own) &&
+        add_words(&lists[MC_RETILE], &given->defines, proposal, MC_RETILE, &own)) {
         misscast_kernel_options options = mc_kernel_options(given);
         options.row_paddings = (const char *const *)lists[MC_PAD_ROWS].texts;
         options.row_padding_count = lists[MC_PAD_ROWS].count;
@@ -118,13 +118,13 @@ static bool feed_window(misscast_hierarchy *hierarchy, misscast_stream *stream, 
 }
 
 /* The cycles of a reference in a few windows of the run; 0 if there is no such kernel. */
-static bool screen(const mc_study *study, const mc_proposal *candidate, double *cost,
+static bool screen(const mc_study *study, const mc_proposal *proposal, double *cost,
                    misscast_error *error)
 {
     const misscast_run_options *options = &study->run->options->library;
     variant tried;
     *cost = 0;
-    bool ok = open_variant(&tried, study, candidate, error);
+    bool ok = open_variant(&tried, study, proposal, error);
     uint64_t length = 0;
     if (ok && tried.stream && misscast_stream_seekable(tried.stream, &length)) {
         const uint64_t first = mc_min(options->skip, length);
@@ -171,7 +171,7 @@ static void write_advice(FILE *file, const mc_study *study, const mc_change *cha
     }
 }
 
-static char *describe(const mc_study *study, const mc_proposal *candidate, bool as_options,
+static char *describe(const mc_study *study, const mc_proposal *proposal, bool as_options,
                       misscast_error *error)
 {
     static const char *const options[MC_CHANGE_KINDS] = {"--pad-rows", "--move", "-D"};
@@ -179,8 +179,8 @@ static char *describe(const mc_study *study, const mc_proposal *candidate, bool 
     if (!mc_buffer_open(&buffer, error)) {
         return NULL;
     }
-    for (size_t i = 0; i < candidate->count; i++) {
-        const mc_change *change = &candidate->changes[i];
+    for (size_t i = 0; i < proposal->count; i++) {
+        const mc_change *change = &proposal->changes[i];
         fputs(i == 0 ? "" : as_options ? " " : ", ", buffer.file);
         if (as_options) {
             fprintf(buffer.file, "%s %s=%" PRIu64, options[change->kind], change->name,
@@ -205,13 +205,13 @@ static bool beats(const misscast_counts *counts, const misscast_counts *rival)
            (!high || cycles_of(high) < cycles_of(misscast_counts_bound(rival, MISSCAST_LOW)));
 }
 
-/* Simulates the candidate as the run was, and keeps it if it beats `rival`. */
-static bool confirm(mc_remedies *remedies, const mc_study *study, const mc_proposal *candidate,
+/* Simulates the proposal as the run was, and keeps it if it beats `rival`. */
+static bool confirm(mc_remedies *remedies, const mc_study *study, const mc_proposal *proposal,
                     const misscast_counts *rival, misscast_error *error)
 {
     variant tried;
     misscast_counts *counts = NULL;
-    bool ok = open_variant(&tried, study, candidate, error);
+    bool ok = open_variant(&tried, study, proposal, error);
     if (ok && tried.stream) {
         mc_meter meter;
         misscast_run_options options = study->run->options->library;
@@ -229,31 +229,31 @@ static bool confirm(mc_remedies *remedies, const mc_study *study, const mc_propo
     for (; at > 0 && cycles_of(remedies->items[at - 1].counts) > cycles_of(counts); at--) {
         remedies->items[at] = remedies->items[at - 1];
     }
-    remedies->items[at] = (mc_remedy){describe(study, candidate, true, error),
-                                      describe(study, candidate, false, error), counts};
+    remedies->items[at] = (mc_remedy){describe(study, proposal, true, error),
+                                      describe(study, proposal, false, error), counts};
     return remedies->items[at].options && remedies->items[at].advice;
 }
 
-/* The windows may be too short to show a gain, so some candidate is chosen even without one, unless
+/* The windows may be too short to show a gain, so some proposal is chosen even without one, unless
  * it is plainly worse. */
-static bool choose(mc_remedies *remedies, const mc_study *study, const mc_proposals *candidates,
+static bool choose(mc_remedies *remedies, const mc_study *study, const mc_proposals *proposals,
                    const mc_proposal *best[MC_CHANGE_KINDS], misscast_error *error)
 {
     double as_it_is = 0;
     double least[MC_CHANGE_KINDS] = {0};
-    if (candidates->count > 0 && !screen(study, &(mc_proposal){0}, &as_it_is, error)) {
+    if (proposals->count > 0 && !screen(study, &(mc_proposal){0}, &as_it_is, error)) {
         return false;
     }
-    for (size_t i = 0; i < candidates->count; i++) {
-        const mc_proposal *candidate = &candidates->items[i];
-        const mc_change_kind kind = candidate->changes->kind;
+    for (size_t i = 0; i < proposals->count; i++) {
+        const mc_proposal *proposal = &proposals->items[i];
+        const mc_change_kind kind = proposal->changes->kind;
         double cost = 0;
-        if (!screen(study, candidate, &cost, error)) {
+        if (!screen(study, proposal, &cost, error)) {
             return false;
         }
         remedies->tried += cost > 0;
         if (cost > 0 && (best[kind] ? cost < better * least[kind] : better * cost < as_it_is)) {
-            best[kind] = candidate;
+            best[kind] = proposal;
             least[kind] = cost;
         }
     }
@@ -263,12 +263,12 @@ static bool choose(mc_remedies *remedies, const mc_study *study, const mc_propos
 bool mc_try_remedies(mc_remedies *remedies, const mc_study *study, const mc_words *tiles,
                      misscast_error *error)
 {
-    mc_proposals candidates = {0};
+    mc_proposals proposals = {0};
     const mc_proposal *best[MC_CHANGE_KINDS] = {0};
     mc_proposal together = {0};
     remedies->sought = true;
-    bool ok = mc_think_of_remedies(&candidates, study, tiles, error) &&
-              choose(remedies, study, &candidates, best, error);
+    bool ok = mc_propose_remedies(&proposals, study, tiles, error) &&
+              choose(remedies, study, &proposals, best, error);
     for (size_t kind = 0; ok && kind < MC_CHANGE_KINDS; kind++) {
         const size_t before = remedies->count;
         ok = !best[kind] || confirm(remedies, study, best[kind], study->counts, error);
@@ -280,7 +280,7 @@ bool mc_try_remedies(mc_remedies *remedies, const mc_study *study, const mc_word
         remedies->tried++;
         ok = confirm(remedies, study, &together, remedies->items->counts, error);
     }
-    free(candidates.items);
+    free(proposals.items);
     return ok;
 }
 

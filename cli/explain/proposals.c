@@ -1,5 +1,4 @@
-/* Which changes are worth a trial. */
-#include "cli/explain/remedies.h"
+#include "cli/explain/proposals.h"
 
 #include "base/array.h"
 #include "base/integer.h"
@@ -20,21 +19,21 @@ static const double least_share = 0.01; /* of the cycles, that makes an array a 
 
 typedef struct thinker {
     const mc_study *study;
-    mc_proposals *candidates;
+    mc_proposals *proposals;
     bool out_of_memory;
     const misscast_kernel_array *suspects[MOST_SUSPECTS];
     size_t suspect_count;
     uint64_t line; /* the longest */
 } thinker;
 
-static void propose(thinker *self, const mc_proposal *candidate)
+static void propose(thinker *self, const mc_proposal *proposal)
 {
-    mc_proposals *all = self->candidates;
+    mc_proposals *all = self->proposals;
     mc_proposal *items = mc_grow(all->items, &all->capacity, all->count + 1, sizeof *items);
     self->out_of_memory |= !items;
     all->items = items ? items : all->items;
-    if (items && candidate->count > 0) {
-        items[all->count++] = *candidate;
+    if (items && proposal->count > 0) {
+        items[all->count++] = *proposal;
     }
 }
 
@@ -74,16 +73,16 @@ static void propose_paddings(thinker *self)
     const uint64_t amounts[] = {self->line, 1, 3 * self->line};
     for (size_t chosen = 0; chosen <= MOST_ALONE; chosen++) {
         for (size_t i = 0; i < MC_COUNT(amounts); i++) {
-            mc_proposal candidate = {0};
+            mc_proposal proposal = {0};
             for (size_t at = 0; at < self->suspect_count; at++) {
                 const misscast_kernel_array *array = self->suspects[at];
                 if (array->rank > 1 &&
                     (chosen < MOST_ALONE ? at == chosen : self->suspect_count > 1)) {
-                    add_change(&candidate, MC_PAD_ROWS, array->name,
+                    add_change(&proposal, MC_PAD_ROWS, array->name,
                                array->row_padding + elements_in(array, amounts[i]));
                 }
             }
-            propose(self, &candidate);
+            propose(self, &proposal);
         }
     }
 }
@@ -106,17 +105,17 @@ static void propose_moves(thinker *self)
     const uint64_t steps[] = {self->line, mc_max(5 * self->line, PAGE / MOST_SUSPECTS), PAGE};
     for (size_t chosen = 0; chosen <= MOST_ALONE; chosen++) {
         for (size_t i = 0; i < MC_COUNT(steps); i++) {
-            mc_proposal candidate = {0};
+            mc_proposal proposal = {0};
             for (size_t at = 0; at < self->suspect_count; at++) {
                 const misscast_kernel_array *array = self->suspects[at];
                 const bool alone = chosen < MOST_ALONE;
                 if ((alone ? at == chosen : at > 0 && self->suspect_count > 2) &&
                     has_rival(self->study, array)) {
-                    add_change(&candidate, MC_MOVE, array->name,
+                    add_change(&proposal, MC_MOVE, array->name,
                                array->move + steps[i] * (alone ? 1 : at));
                 }
             }
-            propose(self, &candidate);
+            propose(self, &proposal);
         }
     }
 }
@@ -124,7 +123,7 @@ static void propose_moves(thinker *self)
 /* Against false sharing: each row, or each single element, gets whole lines. */
 static void propose_separation(thinker *self)
 {
-    mc_proposal candidate = {0};
+    mc_proposal proposal = {0};
     for (size_t at = 0; at < self->suspect_count; at++) {
         const misscast_kernel_array *array = self->suspects[at];
         const uint64_t row =
@@ -132,11 +131,11 @@ static void propose_separation(thinker *self)
             (array->rank > 1 ? array->dimensions[array->rank - 1] : 1 + array->row_padding);
         const uint64_t spare = -row & (self->line - 1); /* a line is a power of two */
         if (spare != 0) {
-            add_change(&candidate, MC_PAD_ROWS, array->name,
+            add_change(&proposal, MC_PAD_ROWS, array->name,
                        array->row_padding + elements_in(array, spare));
         }
     }
-    propose(self, &candidate);
+    propose(self, &proposal);
 }
 
 /* 0 unless the value is a plain positive number. */
@@ -181,22 +180,22 @@ static void propose_tiles(thinker *self, const mc_words *named)
     }
     for (size_t chosen = 0; chosen < count + (count > 1); chosen++) {
         for (size_t i = 0; i < MC_COUNT(eighths); i++) {
-            mc_proposal candidate = {0};
+            mc_proposal proposal = {0};
             for (size_t at = 0; at < count; at++) {
                 const uint64_t value = number_in(tiles[at]) * eighths[i] / 8;
                 if ((chosen == at || chosen == count) && value > 0) {
-                    add_change(&candidate, MC_RETILE, tiles[at]->name, value);
+                    add_change(&proposal, MC_RETILE, tiles[at]->name, value);
                 }
             }
-            propose(self, &candidate);
+            propose(self, &proposal);
         }
     }
 }
 
-bool mc_think_of_remedies(mc_proposals *candidates, const mc_study *study, const mc_words *tiles,
-                          misscast_error *error)
+bool mc_propose_remedies(mc_proposals *proposals, const mc_study *study, const mc_words *tiles,
+                         misscast_error *error)
 {
-    thinker self = {.study = study, .candidates = candidates};
+    thinker self = {.study = study, .proposals = proposals};
     for (uint32_t level = 0; level < study->levels; level++) {
         self.line = mc_max(self.line, mc_level_of(study, level)->line);
     }
