@@ -147,26 +147,33 @@ static const mc_timed_event *time_reference(mc_timer *timer, const misscast_ref 
     return event;
 }
 
-/* A fetch that misses holds up the issue. A command costs only the traffic that it causes. */
-static const mc_timed_event *time_other(mc_timer *timer, const misscast_ref *record, size_t index,
+/* A fetch that misses holds up the issue. */
+static const mc_timed_event *time_fetch(mc_timer *timer, const misscast_ref *record, size_t index,
                                         const mc_timed_event *event)
 {
     const mc_program *program = &timer->program;
-    const bool fetches = record->op == MISSCAST_FETCH;
-    mc_pipeline *core = timer->cores[record->core < timer->core_count ? record->core : 0];
+    mc_pipeline *core = timer->cores[record->core];
     mc_trip trip =
-        mc_trip_of(record, MISSCAST_READ,
-                   fetches ? mc_issue(core, program, &program->lone, false) : core->issue);
+        mc_trip_of(record, MISSCAST_READ, mc_issue(core, program, &program->lone, false));
     event = follow(timer, core, &trip, index, event);
-    if (fetches) {
-        const mc_ending ending = mc_ending_of(&trip);
-        const mc_node *first = timer->hierarchy->cores[record->core].fetch;
-        const mc_ticks hit = mc_station_of(&timer->stations, first)->latency[MISSCAST_READ];
-        core->issue = mc_max(core->issue + hit, ending.time) - hit;
-        mc_stall_for(core, &ending);
-        mc_retire(core, program, &program->lone);
-    }
+    const mc_ending ending = mc_ending_of(&trip);
+    const mc_node *first = timer->hierarchy->cores[record->core].fetch;
+    const mc_ticks hit = mc_station_of(&timer->stations, first)->latency[MISSCAST_READ];
+    core->issue = mc_max(core->issue + hit, ending.time) - hit;
+    mc_stall_for(core, &ending);
+    mc_retire(core, program, &program->lone);
     return event;
+}
+
+/* A command costs only the traffic that it causes, which needs no pipeline. Its core may not have
+ * been made yet, and is then still at the latest barrier. */
+static const mc_timed_event *time_command(mc_timer *timer, const misscast_ref *record, size_t index,
+                                          const mc_timed_event *event)
+{
+    const mc_ticks due =
+        record->core < timer->core_count ? timer->cores[record->core]->issue : timer->barrier;
+    mc_trip trip = mc_trip_of(record, MISSCAST_READ, due);
+    return follow(timer, timer->cores[0], &trip, index, event);
 }
 
 /* The arithmetic around a store that is dropped still takes its time. */
@@ -192,7 +199,9 @@ const mc_timed_event *mc_time_events(mc_timer *timer, const misscast_ref *record
     if (event->record != index) {
         return event;
     }
-    return record->op == MISSCAST_FETCH || record->op >= MISSCAST_COPY_BACK
-               ? time_other(timer, record, index, event)
-               : time_reference(timer, record, index, event);
+    if (record->op >= MISSCAST_COPY_BACK) {
+        return time_command(timer, record, index, event);
+    }
+    return record->op == MISSCAST_FETCH ? time_fetch(timer, record, index, event)
+                                        : time_reference(timer, record, index, event);
 }

@@ -216,6 +216,14 @@ TEST(a_barrier_waits_for_the_slowest)
           .full = "10 10 40", .causes = "coherence_cycles=29");
 }
 
+TEST(a_command_goes_by_its_own_cores_clock)
+{
+    /* Core 0 leaves the bus idle from cycle 4 to 10. Core 1's copy-back, its first record, is due
+     * in cycle 0 and uses that up, so C gets the bus in cycle 14. */
+    CHECK("machine.cores=2 core.window=1 memory.bus_width=64 memory.bus_cycles=4", "0aB1(c 0 8)C",
+          .full = "10 20 20 24", .causes = "1:cycles=24");
+}
+
 TEST(page_walks_wait_for_a_walker)
 {
     CHECK("TLB.entries=4 paging.walk_latency=20 paging.walkers=1", "(r 0 8)(r 4096 8)",
@@ -247,6 +255,7 @@ int main(void)
         cmocka_unit_test(prefetches_use_the_bus_and_take_time),
         cmocka_unit_test(cores_compete_for_memory_and_a_shared_level),
         cmocka_unit_test(a_barrier_waits_for_the_slowest),
+        cmocka_unit_test(a_command_goes_by_its_own_cores_clock),
         cmocka_unit_test(page_walks_wait_for_a_walker),
         cmocka_unit_test(a_fetch_that_misses_stops_the_issue),
     };
