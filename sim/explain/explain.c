@@ -10,9 +10,13 @@ enum {
     RECORDS_WORTH_THREADS = 1 << 16
 };
 
-bool mc_can_explain(const misscast_machine *machine, misscast_error *error)
+bool mc_can_explain(const mc_job *job, misscast_error *error)
 {
-    const misscast_level *level = mc_buffered_level(machine);
+    const misscast_estimate_options *estimate = &job->options.estimate;
+    if (!estimate->wanted && (estimate->effort || estimate->seed)) {
+        return MC_REJECT(error, "an effort and a seed are an estimate's; give --estimate too");
+    }
+    const misscast_level *level = mc_buffered_level(job->machine);
     return !level || MC_REJECT(error,
                                "%s has a second cache beside it, which explain cannot follow; sim "
                                "counts its misses",
@@ -105,10 +109,10 @@ misscast_explanation *misscast_explain(const misscast_machine *machine, misscast
                                        misscast_sites sites, const misscast_run_options *options,
                                        misscast_error *error)
 {
-    if (!mc_can_explain(machine, error)) {
+    const mc_job job = mc_job_of(machine, stream, options);
+    if (!mc_can_explain(&job, error)) {
         return NULL;
     }
-    const mc_job job = mc_job_of(machine, stream, options);
     misscast_explanation *explanation = calloc(1, sizeof *explanation);
     misscast_hierarchy *hierarchy =
         explanation || MC_NO_MEMORY(error) ? mc_hierarchy_for(&job, error) : NULL;

@@ -44,8 +44,7 @@ static void read_contents(const lister *self, misscast_step *step)
     }
 }
 
-/* The hierarchy has one way for an observer to stop it; misscast_list_steps puts the error right.
- */
+/* An observer can stop a run only by `out_of_memory`; misscast_list_steps puts the error right. */
 static void report_steps(lister *self)
 {
     for (size_t i = 0; i < self->count && !self->cancelled; i++) {
@@ -61,8 +60,7 @@ static void on_record(mc_observer *observer, const misscast_ref *record)
     lister *self = (lister *)observer;
     report_steps(self);
     self->record = *record;
-    self->references += self->counts && record->op < MISSCAST_COPY_BACK &&
-                        (record->op != MISSCAST_FETCH || self->hierarchy->cores->fetch);
+    self->references += self->counts && mc_is_simulated_reference(self->hierarchy, record);
 }
 
 /* NULL if it is not listed. */
@@ -148,10 +146,10 @@ misscast_counts *misscast_list_steps(const misscast_machine *machine, misscast_s
                                      const misscast_run_options *options,
                                      misscast_step_reader reader, misscast_error *error)
 {
-    if (!mc_can_explain(machine, error)) {
+    const mc_job job = mc_job_of(machine, stream, options);
+    if (!mc_can_explain(&job, error)) {
         return NULL;
     }
-    const mc_job job = mc_job_of(machine, stream, options);
     if (job.options.estimate.wanted) {
         MC_REJECT(error, "an estimate skips most of the run, so it cannot list its steps");
         return NULL;

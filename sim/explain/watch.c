@@ -122,8 +122,7 @@ static void on_record(mc_observer *self, const misscast_ref *record)
     } else if (record->op == MISSCAST_INVALIDATE) {
         note_invalidation(watch, record);
     }
-    if (record->op >= MISSCAST_COPY_BACK ||
-        (record->op == MISSCAST_FETCH && !watch->hierarchy->cores->fetch)) {
+    if (!mc_is_simulated_reference(watch->hierarchy, record)) {
         return;
     }
     watch->site = watch->kind == MISSCAST_SITES_OF_KERNEL

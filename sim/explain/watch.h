@@ -80,6 +80,14 @@ void mc_watch_release(mc_watch *watch);
 /* Adds up the use of the lines that are still held, as if they left now. */
 void mc_watch_settle(mc_watch *watch);
 
+/* Whether an observed record is among the run's references. */
+MC_INLINE bool mc_is_simulated_reference(const misscast_hierarchy *hierarchy,
+                                         const misscast_ref *record)
+{
+    return record->op < MISSCAST_COPY_BACK &&
+           (record->op != MISSCAST_FETCH || hierarchy->cores->fetch);
+}
+
 MC_INLINE uint64_t mc_eviction_key(uint32_t evictor, uint32_t victim)
 {
     return (uint64_t)(evictor + 1) << 32 | victim;

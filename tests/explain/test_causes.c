@@ -150,6 +150,26 @@ static bool take_steps(void *left, const misscast_step *step)
     return --*(int *)left > 0;
 }
 
+TEST(a_seed_or_an_effort_needs_an_estimate)
+{
+    misscast_machine *machine = machine_of(TWO_SETS);
+    const misscast_ref ref = {.size = 8};
+    misscast_stream *stream = stream_of_records(&ref, 1, 1);
+    const misscast_run_options options[] = {{.estimate.seed = 1}, {.estimate.effort = 2}};
+    for (size_t i = 0; i < MC_COUNT(options); i++) {
+        misscast_error errors[2];
+        int left = 1;
+        assert_null(
+            misscast_explain(machine, stream, MISSCAST_SITES_OF_KERNEL, &options[i], &errors[0]));
+        assert_null(misscast_list_steps(machine, stream, &options[i],
+                                        (misscast_step_reader){take_steps, &left}, &errors[1]));
+        ASSERT_CONTAINS(errors[0].message, "give --estimate too");
+        ASSERT_CONTAINS(errors[1].message, "give --estimate too");
+    }
+    misscast_stream_close(stream);
+    misscast_machine_free(machine);
+}
+
 TEST(a_reader_of_steps_can_stop_the_run)
 {
     misscast_machine *machine = machine_of(TWO_SETS);
@@ -181,6 +201,7 @@ int main(void)
         cmocka_unit_test(line_use_counts_each_stay),
         cmocka_unit_test(bursts_show_crowding_that_totals_hide),
         cmocka_unit_test(a_warm_up_is_remembered_but_not_counted),
+        cmocka_unit_test(a_seed_or_an_effort_needs_an_estimate),
         cmocka_unit_test(a_reader_of_steps_can_stop_the_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
