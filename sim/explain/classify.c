@@ -1,7 +1,6 @@
 #include "sim/explain/classify.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 bool mc_classifier_init(mc_classifier *classifier, const misscast_level *spec, uint32_t cores,

@@ -5,7 +5,6 @@
 #include "sim/explain/reuse.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     FAN = 8,
@@ -24,8 +23,9 @@ typedef uint32_t half_fan
     __attribute__((vector_size(FAN / 2 * sizeof(uint32_t)), aligned(4), may_alias));
 
 struct mc_history_stack {
-    mc_map times;            /* of each line's latest access, from 1; the key is its number + 1 */
-    uint64_t recent[RECENT]; /* keys, the newest first; or 0 */
+    /* Of each line's latest access, from 1; stale while it is recent. The key is its number + 1. */
+    mc_map times;
+    uint64_t recent[RECENT];        /* keys, the newest first; or 0 */
     uint64_t *recent_times[RECENT]; /* their places in `times` */
     uint64_t now;                   /* the latest time */
     uint64_t words;                 /* of `holes` */
@@ -107,20 +107,21 @@ static bool renumber(mc_history_stack *stack, uint64_t kept)
     }
     mc_map *times = &stack->times;
     const bool forgets = times->count > kept;
-    mc_map recent = {0};
+    mc_map survivors = {0};
     kept = mc_min(kept, times->count);
-    if (forgets && !mc_map_reserve(&recent, times->bits)) {
+    if (forgets && !mc_map_reserve(&survivors, times->bits)) {
         return false;
     }
+    /* The survivors have room, so adding one cannot fail. */
     for (mc_entry *entry = times->entries; entry < times->entries + times->capacity; entry++) {
         const uint64_t distance = entry->key ? distance_from(stack, entry->value) : kept;
         if (distance < kept) {
-            *(forgets ? mc_map_add(&recent, entry->key) : &entry->value) = kept - distance;
+            *(forgets ? mc_map_add(&survivors, entry->key) : &entry->value) = kept - distance;
         }
     }
     if (forgets) {
         mc_map_free(times);
-        *times = recent;
+        *times = survivors;
     }
     return start_over(stack);
 }

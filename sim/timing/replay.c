@@ -1,5 +1,4 @@
-/* The hot loop of the timing models: references of which only the depth that served them is known.
- */
+/* The hot loop of the timing models: references known only by the depth that served them. */
 #include "sim/timing/replay.h"
 
 MC_INLINE void time_access(mc_trip *trip, mc_station *first, uint32_t depth,
@@ -21,8 +20,8 @@ MC_INLINE void time_access(mc_trip *trip, mc_station *first, uint32_t depth,
 typedef struct setting {
     mc_timer *timer;
     misscast_timing model;
-    mc_pipeline *sole_core; /* of a machine without TLBs, if `is_simple` */
-    bool is_simple;
+    mc_pipeline *sole_core; /* if `is_simple` */
+    bool is_simple;         /* one core, and no TLBs */
 } setting;
 
 /* Only a miss has events: the write-backs that it caused. */

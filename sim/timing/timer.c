@@ -8,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Far below where sums of times would wrap around. */
+/* Far below where sums of times would wrap around. A position in the window, which gains at most
+ * 2^14 a cycle, only just lasts as long. */
 static const mc_ticks end_of_time = UINT64_C(1000000000000000) * MC_TICKS_PER_CYCLE;
 
 const char *misscast_timing_name(misscast_timing timing)
@@ -47,7 +48,8 @@ static void free_core(mc_pipeline *core)
     }
 }
 
-/* A reference is at least one instruction, and one place is always vacant. */
+/* A site is at least one instruction, so no more than `instructions` are in the window at once.
+ * One more place is always vacant, and ends the search for those that leave. */
 static mc_in_window *make_window(uint32_t instructions)
 {
     const size_t places = (size_t)instructions + 2;

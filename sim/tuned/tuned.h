@@ -6,7 +6,7 @@
 
 #include "sim/hierarchy/hierarchy.h"
 
-/* Sets the hierarchy's `tuned`, `noting` and `plain`. */
+/* Sets the hierarchy's `tuned`, `noting`, `plain` and `uses_avx2`. */
 void mc_tuned_choose(misscast_hierarchy *hierarchy, misscast_simd simd);
 
 /* The same source, compiled for two targets. */

@@ -1,6 +1,7 @@
 /* On random cases: the parts add up to a simulation's totals, the short cuts change nothing, and
  * reuse distances are those of a plain stack. */
 #include "base/integer.h"
+#include "sim/explain/reuse.h"
 #include "sim/hierarchy/hierarchy.h"
 #include "tests/explain/explained.h"
 #include "tests/support/compare.h"
@@ -120,20 +121,24 @@ static void try_case(machine_family family, uint64_t seed)
         random_case_free(&made);
         return;
     }
-    const record_list *records = &made.records;
-    for (size_t i = 0; i < records->count; i++) {
-        records->refs[i].site = (uint16_t)(mc_mix(i) % SITES);
-    }
-    const misscast_sites sites = seed % 3 ? MISSCAST_SITES_OF_KERNEL : MISSCAST_SITES_OF_PROGRAM;
     const misscast_run_options options = {.flush = seed % 2,
                                           .reads_only = seed % 11 == 0,
                                           .ignore_sizes = seed % 7 == 0,
                                           .simd = seed % 4 ? MISSCAST_SIMD_AUTO
                                                            : MISSCAST_SIMD_PORTABLE,
-                                          .warm_up = seed % 5 == 0 ? records->count / 20 : 0};
-    const misscast_run_options plain_options = plainly(options);
+                                          .warm_up = seed % 5 == 0 ? made.records.count / 20 : 0};
+    record_list *records = &made.records;
     misscast_counts *counts = simulate_stream(
         made.machine, stream_of_records(records->refs, records->count, 99), &options);
+    /* Naming instructions must change no count. */
+    if (seed % 9 < 2) {
+        add_instructions(records);
+    }
+    for (size_t i = 0; i < records->count; i++) {
+        records->refs[i].site = (uint16_t)(mc_mix(i) % SITES);
+    }
+    const misscast_sites sites = seed % 3 ? MISSCAST_SITES_OF_KERNEL : MISSCAST_SITES_OF_PROGRAM;
+    const misscast_run_options plain_options = plainly(options);
     misscast_explanation *fast = explain_stream(
         made.machine, stream_of_records(records->refs, records->count, 99), sites, &options);
     misscast_explanation *plain = explain_stream(
@@ -200,6 +205,19 @@ TEST(a_samples_parts_add_up_and_are_near_the_whole_runs)
     misscast_machine_free(machine);
 }
 
+/* Moves the line to the top, and returns its distance; SIZE_MAX if it is new. */
+static size_t touch_plain_stack(uint64_t *stack, uint64_t line)
+{
+    size_t depth = 0;
+    while (stack[depth] && stack[depth] != line) {
+        depth++;
+    }
+    const size_t distance = stack[depth] ? depth : SIZE_MAX;
+    memmove(stack + 1, stack, depth * sizeof *stack);
+    stack[0] = line;
+    return distance;
+}
+
 /* Long enough for the times to be renumbered, into a taller tree. */
 TEST(reuse_distances_are_those_of_a_plain_stack)
 {
@@ -215,13 +233,7 @@ TEST(reuse_distances_are_those_of_a_plain_stack)
     for (size_t i = 0; i < COUNT; i++) {
         const uint64_t line = 1 + mc_random_below(&seed, 1 + mc_random_below(&seed, LINES));
         refs[i] = (misscast_ref){.address = line * 4160, .size = 8};
-        size_t depth = 0;
-        while (stack[depth] && stack[depth] != line) {
-            depth++;
-        }
-        at_distance[depth] += stack[depth] == line;
-        memmove(stack + 1, stack, depth * sizeof *stack);
-        stack[0] = line;
+        at_distance[mc_min(touch_plain_stack(stack, line), LINES)]++;
     }
     misscast_explanation *explanation = explain_stream(machine, stream_of_records(refs, COUNT, 512),
                                                        MISSCAST_SITES_OF_KERNEL, NULL);
@@ -241,6 +253,37 @@ TEST(reuse_distances_are_those_of_a_plain_stack)
     free(refs);
 }
 
+/* With a limit so low that lines are forgotten all the time. */
+TEST(forgetting_changes_no_distance_below_the_limit)
+{
+    enum {
+        BITS = 4,
+        EXACT_BUCKETS = 2 * BITS,
+        LINES = 200
+    };
+    mc_reuse *reuse = zeroed(1, sizeof *reuse);
+    reuse->bits = BITS;
+    uint64_t stack[LINES + 1] = {0};
+    uint64_t expected[EXACT_BUCKETS + 1] = {0};
+    uint64_t seed = 1;
+    for (size_t i = 0; i < 20000; i++) {
+        const uint64_t line = 1 + mc_random_below(&seed, 1 + mc_random_below(&seed, LINES));
+        const size_t distance = touch_plain_stack(stack, line);
+        size_t bucket = 0;
+        while (bucket < EXACT_BUCKETS && distance >= mc_reuse_limit(bucket)) {
+            bucket++;
+        }
+        expected[bucket]++;
+        const mc_watched_event event = {.address = line, .flags = MC_FROM_CORE | MC_COUNTED};
+        assert_true(mc_reuse_measure(reuse, &event, 1));
+    }
+    const mc_reuse_row *found = reuse->rows.items;
+    assert_memory_equal(found->counts, expected, EXACT_BUCKETS * sizeof *expected);
+    assert_true(found->counts[MC_REUSE_BUCKETS - 1] > LINES);
+    mc_reuse_release(reuse);
+    free(reuse);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -248,6 +291,7 @@ int main(void)
         cmocka_unit_test(threads_change_nothing),
         cmocka_unit_test(a_samples_parts_add_up_and_are_near_the_whole_runs),
         cmocka_unit_test(reuse_distances_are_those_of_a_plain_stack),
+        cmocka_unit_test(forgetting_changes_no_distance_below_the_limit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

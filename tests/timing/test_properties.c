@@ -266,6 +266,21 @@ TEST(intervals_add_up_and_change_no_time)
     }
 }
 
+TEST(instruction_records_take_no_time)
+{
+    const seed_range seeds = seeds_to_try(40);
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
+        random_case tried = timed_case(seed % 2 ? PLAIN_MACHINES : FULL_MACHINES, seed, NULL);
+        misscast_counts *bare = run(&tried, MISSCAST_TIMING_FULL);
+        add_instructions(&tried.records);
+        misscast_counts *named = run(&tried, MISSCAST_TIMING_FULL);
+        assert_same(&tried, bare, named);
+        misscast_counts_free(named);
+        misscast_counts_free(bare);
+        random_case_free(&tried);
+    }
+}
+
 TEST(a_model_is_chosen_before_the_first_record)
 {
     misscast_error error;
@@ -290,6 +305,7 @@ int main(void)
         cmocka_unit_test(without_overlap_nominal_equals_adjusted_on_any_machine),
         cmocka_unit_test(the_tuned_path_gives_the_general_paths_times),
         cmocka_unit_test(intervals_add_up_and_change_no_time),
+        cmocka_unit_test(instruction_records_take_no_time),
         cmocka_unit_test(a_model_is_chosen_before_the_first_record),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
