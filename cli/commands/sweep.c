@@ -33,8 +33,8 @@ typedef struct session {
     const sweep_settings *settings;
     mc_space space;
     mc_survey survey;
-    mc_sweep_file journal;
-    char *own_journal; /* the name that it has by default, until the output is whole */
+    mc_sweep_file sweep_file;
+    char *default_path; /* of the sweep file, which then goes once the output is whole */
     mc_ranking ranking;
     bool ranks;
     mc_output output; /* a file is opened only at the end, so that a kill leaves none */
@@ -105,7 +105,7 @@ static bool check_files(const session *s, misscast_error *error)
     const sweep_settings *settings = s->settings;
     const char *const paths[] = {settings->plot, settings->front,
                                  settings->output.path ? settings->output.path : "-",
-                                 s->own_journal ? s->own_journal : settings->journal};
+                                 s->default_path ? s->default_path : settings->journal};
     if (!mc_check_apart(paths, MC_COUNT(paths), error)) {
         return false;
     }
@@ -133,8 +133,8 @@ static bool prepare_output(session *s, misscast_error *error)
     if (s->output.temporary) {
         mc_output_abandon(&s->output);
         if (!settings->journal &&
-            asprintf(&s->own_journal, "%s.sweep", settings->output.path) < 0) {
-            s->own_journal = NULL;
+            asprintf(&s->default_path, "%s.sweep", settings->output.path) < 0) {
+            s->default_path = NULL;
             return MC_NO_MEMORY(error);
         }
     }
@@ -192,7 +192,7 @@ static bool draw_rows(session *s, misscast_error *error)
     if (!mc_buffer_open(&rows, error)) {
         return false;
     }
-    mc_listing listing = {.journal = &s->journal, .format = MC_FORMAT_CSV, .file = rows.file};
+    mc_listing listing = {.sweep_file = &s->sweep_file, .format = MC_FORMAT_CSV, .file = rows.file};
     const bool whole = mc_listing_advance(&listing, error);
     mc_listing_free(&listing);
     return draw(&rows, whole, s->settings->plot, &(mc_plot_request){0}, error);
@@ -201,9 +201,9 @@ static bool draw_rows(session *s, misscast_error *error)
 /* A result's notes must not depend on how it came about, so these only go to standard error. */
 static bool note_history(session *s, const mc_listing *listing, misscast_error *error)
 {
-    return (s->journal.found == 0 ||
+    return (s->sweep_file.found == 0 ||
             mc_notes_add(&s->survey.notes, error, "%zu of the %zu rows were taken from %s",
-                         s->journal.found, listing->written, s->journal.path)) &&
+                         s->sweep_file.found, listing->written, s->sweep_file.path)) &&
            (listing->written > 0 ||
             mc_notes_add(&s->survey.notes, error, "this shard has no rows"));
 }
@@ -212,15 +212,15 @@ static bool report(session *s, misscast_error *error)
 {
     const sweep_settings *settings = s->settings;
     const mc_format format = mc_output_format(&settings->output);
-    mc_listing listing = {.journal = &s->journal,
+    mc_listing listing = {.sweep_file = &s->sweep_file,
                           .format = format,
                           .file = s->output.file,
                           .ranking = s->ranks ? &s->ranking : NULL,
                           .ranks_rows = settings->rank && format == MC_FORMAT_CSV};
     bool ok =
-        mc_dispatch(&s->journal, listing.file && !listing.ranks_rows ? &listing : NULL, error) &&
-        mc_sweep_file_note_refusals(&s->journal, &s->survey.notes, error) &&
-        (!s->ranks || mc_ranking_make(&s->ranking, &s->journal, &s->survey.notes, error)) &&
+        mc_dispatch(&s->sweep_file, listing.file && !listing.ranks_rows ? &listing : NULL, error) &&
+        mc_sweep_file_note_refusals(&s->sweep_file, &s->survey.notes, error) &&
+        (!s->ranks || mc_ranking_make(&s->ranking, &s->sweep_file, &s->survey.notes, error)) &&
         open_output(s, error);
     listing.file = s->output.file;
     ok = ok && mc_listing_finish(&listing, settings->top ? settings->top : USUAL_TOP,
@@ -235,12 +235,12 @@ static bool run_rows(session *s, misscast_error *error)
 {
     const sweep_settings *settings = s->settings;
     const mc_space *space = &s->space;
-    const char *journal = s->own_journal ? s->own_journal : settings->journal;
+    const char *path = s->default_path ? s->default_path : settings->journal;
     const bool only_kernels =
         space->load_count > 1 && space->load_count == space->loads.axes->count;
     s->ranks = !settings->shard && (space->design_count > 1 || settings->rank || settings->top ||
                                     settings->front || only_kernels);
-    if (!mc_survey_take(&s->survey, &s->space, settings->shard, journal || mc_cluster()->ranks > 1,
+    if (!mc_survey_take(&s->survey, &s->space, settings->shard, path || mc_cluster()->ranks > 1,
                         error)) {
         return false;
     }
@@ -248,7 +248,7 @@ static bool run_rows(session *s, misscast_error *error)
         return mc_serve(&s->survey, error);
     }
     return (!s->ranks || mc_ranking_prepare(&s->ranking, &s->survey, settings->rank, error)) &&
-           mc_sweep_file_open(&s->journal, &s->survey, journal, error) && report(s, error);
+           mc_sweep_file_open(&s->sweep_file, &s->survey, path, error) && report(s, error);
 }
 
 static bool run_sweep(const void *given, const mc_arguments *arguments, misscast_error *error)
@@ -264,11 +264,11 @@ static bool run_sweep(const void *given, const mc_arguments *arguments, misscast
         mc_print_notes(&s.survey.notes);
     }
     mc_output_abandon(&s.output);
-    mc_sweep_file_close(&s.journal, done && s.own_journal);
+    mc_sweep_file_close(&s.sweep_file, done && s.default_path);
     mc_ranking_free(&s.ranking);
     mc_survey_free(&s.survey);
     mc_space_close(&s.space);
-    free(s.own_journal);
+    free(s.default_path);
     return done;
 }
 

@@ -5,24 +5,24 @@
 
 bool mc_listing_can_advance(mc_listing *listing)
 {
-    const mc_survey *survey = listing->journal->survey;
+    const mc_survey *survey = listing->sweep_file->survey;
     for (; listing->sampled < survey->row_count; listing->sampled++) {
-        if (mc_sweep_file_awaits(listing->journal, listing->sampled) &&
-            listing->journal->leads[listing->sampled]) {
+        if (mc_sweep_file_awaits(listing->sweep_file, listing->sampled) &&
+            listing->sweep_file->leads[listing->sampled]) {
             return false;
         }
     }
     return listing->next < survey->row_count &&
-           !mc_sweep_file_awaits(listing->journal, listing->next);
+           !mc_sweep_file_awaits(listing->sweep_file, listing->next);
 }
 
 static bool gather_columns(mc_listing *listing, misscast_error *error)
 {
-    const mc_survey *survey = listing->journal->survey;
+    const mc_survey *survey = listing->sweep_file->survey;
     bool ok = true;
     for (size_t row = 0; ok && row < survey->row_count; row++) {
-        if (listing->journal->leads[row]) {
-            json_t *result = mc_sweep_file_read(listing->journal, row, error);
+        if (listing->sweep_file->leads[row]) {
+            json_t *result = mc_sweep_file_read(listing->sweep_file, row, error);
             ok = result && mc_result_columns_merge(&listing->columns, result, error);
             json_decref(result);
         }
@@ -76,7 +76,7 @@ static bool write_csv(mc_listing *listing, size_t row, const json_t *result, mis
         return MC_NO_MEMORY(error);
     }
     mc_record record = {0};
-    mc_record_varied(&record, listing->journal->survey->space, row);
+    mc_record_varied(&record, listing->sweep_file->survey->space, row);
     add_columns(&record, columns, result, texts);
     if (listing->ranks_rows) {
         const mc_standing *standing = mc_standing_of(listing->ranking, row);
@@ -100,8 +100,8 @@ static mc_json_writer *json_writer(mc_listing *listing)
 
 static bool write_json(mc_listing *listing, size_t row, json_t *result, misscast_error *error)
 {
-    json_t *object = json_pack("{so}", "varied",
-                               mc_json_varied(listing->journal->survey->space, row, MC_ALL_INPUTS));
+    json_t *object = json_pack(
+        "{so}", "varied", mc_json_varied(listing->sweep_file->survey->space, row, MC_ALL_INPUTS));
     if (json_object_update(object, result) != 0) {
         json_decref(object);
         return MC_NO_MEMORY(error);
@@ -112,7 +112,7 @@ static bool write_json(mc_listing *listing, size_t row, json_t *result, misscast
 static bool write_row(mc_listing *listing, size_t row, misscast_error *error)
 {
     json_t *result = listing->written > 0 || gather_columns(listing, error)
-                         ? mc_sweep_file_read(listing->journal, row, error)
+                         ? mc_sweep_file_read(listing->sweep_file, row, error)
                          : NULL;
     bool ok = result != NULL;
     if (ok && listing->format == MC_FORMAT_TEXT) {
@@ -132,7 +132,7 @@ static bool write_row(mc_listing *listing, size_t row, misscast_error *error)
 bool mc_listing_advance(mc_listing *listing, misscast_error *error)
 {
     for (; mc_listing_can_advance(listing); listing->next++) {
-        if (mc_sweep_file_has(listing->journal, listing->next) &&
+        if (mc_sweep_file_has(listing->sweep_file, listing->next) &&
             !write_row(listing, listing->next, error)) {
             return false;
         }

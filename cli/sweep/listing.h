@@ -12,7 +12,7 @@ enum {
 
 /* Set the members up to `ranks_rows`. */
 typedef struct mc_listing {
-    mc_sweep_file *journal;
+    mc_sweep_file *sweep_file;
     mc_format format;
     FILE *file;
     const mc_ranking *ranking; /* or NULL */
@@ -30,7 +30,7 @@ typedef struct mc_listing {
 bool mc_listing_can_advance(mc_listing *listing);
 bool mc_listing_advance(mc_listing *listing, misscast_error *error);
 
-/* The journal has every row, and the ranking is made. Text shows its `top`. */
+/* The sweep file has every row, and the ranking is made. Text shows its `top`. */
 bool mc_listing_finish(mc_listing *listing, size_t top, const mc_notes *notes,
                        misscast_error *error);
 void mc_listing_free(mc_listing *listing);

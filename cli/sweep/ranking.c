@@ -138,15 +138,15 @@ static void give_ranks(mc_ranking *ranking)
 }
 
 /* Means are alike only over the same loads: all those for which any design has the figure. */
-static bool add_rows(mc_ranking *ranking, mc_sweep_file *journal, size_t *loads,
+static bool add_rows(mc_ranking *ranking, mc_sweep_file *sweep_file, size_t *loads,
                      misscast_error *error)
 {
     size_t latest = SIZE_MAX;
-    for (size_t row = 0; row < journal->survey->row_count; row++) {
-        if (!mc_sweep_file_has(journal, row)) {
+    for (size_t row = 0; row < sweep_file->survey->row_count; row++) {
+        if (!mc_sweep_file_has(sweep_file, row)) {
             continue;
         }
-        json_t *result = mc_sweep_file_read(journal, row, error);
+        json_t *result = mc_sweep_file_read(sweep_file, row, error);
         if (!result) {
             return false;
         }
@@ -161,16 +161,16 @@ static bool add_rows(mc_ranking *ranking, mc_sweep_file *journal, size_t *loads,
     return true;
 }
 
-bool mc_ranking_make(mc_ranking *ranking, mc_sweep_file *journal, mc_notes *notes,
+bool mc_ranking_make(mc_ranking *ranking, mc_sweep_file *sweep_file, mc_notes *notes,
                      misscast_error *error)
 {
     size_t loads = 0;
-    if (!add_rows(ranking, journal, &loads, error)) {
+    if (!add_rows(ranking, sweep_file, &loads, error)) {
         return false;
     }
     size_t unranked = 0;
     size_t example = 0;
-    for (size_t i = 0; i <= standing_number(ranking, journal->survey->row_count - 1); i++) {
+    for (size_t i = 0; i <= standing_number(ranking, sweep_file->survey->row_count - 1); i++) {
         mc_standing *standing = &ranking->standings[i];
         if (loads > 0 && standing->loads == loads) {
             ranking->order[ranking->count++] = standing;

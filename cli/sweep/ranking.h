@@ -3,7 +3,7 @@
 #define MC_CLI_SWEEP_RANKING_H
 
 #include "cli/sweep/columns.h"
-#include "cli/sweep/journal.h"
+#include "cli/sweep/sweep_file.h"
 
 /* Of a design, or with only one design of a load. */
 typedef struct mc_standing {
@@ -32,8 +32,8 @@ typedef struct mc_ranking {
 bool mc_ranking_prepare(mc_ranking *ranking, const mc_survey *survey, const char *figure,
                         misscast_error *error);
 
-/* The journal has every row. A note tells of what ran but cannot be ranked. */
-bool mc_ranking_make(mc_ranking *ranking, mc_sweep_file *journal, mc_notes *notes,
+/* The sweep file has every row. A note tells of what ran but cannot be ranked. */
+bool mc_ranking_make(mc_ranking *ranking, mc_sweep_file *sweep_file, mc_notes *notes,
                      misscast_error *error);
 void mc_ranking_free(mc_ranking *ranking);
 

@@ -39,15 +39,15 @@ static bool add_task(mc_tasks *tasks, const mc_survey *survey, const uint32_t *r
     return true;
 }
 
-static bool add_whole_loads(mc_tasks *tasks, const mc_sweep_file *journal, misscast_error *error)
+static bool add_whole_loads(mc_tasks *tasks, const mc_sweep_file *sweep_file, misscast_error *error)
 {
-    const mc_survey *survey = journal->survey;
+    const mc_survey *survey = sweep_file->survey;
     uint32_t rows[MC_LARGEST_TASK];
     size_t count = 0;
     bool ok = true;
     for (uint32_t row = 0; ok && row < survey->row_count; row++) {
         rows[count] = row;
-        count += mc_sweep_file_awaits(journal, row);
+        count += mc_sweep_file_awaits(sweep_file, row);
         if (count == MC_LARGEST_TASK || (row + 1) % survey->space->design_count == 0) {
             ok = add_task(tasks, survey, rows, count, NULL, 0, error);
             count = 0;
@@ -102,13 +102,13 @@ static bool spread(mc_tasks *tasks, const mc_survey *survey, uint32_t ranks, mis
     return ok;
 }
 
-bool mc_tasks_plan(mc_tasks *tasks, const mc_sweep_file *journal, uint32_t ranks,
+bool mc_tasks_plan(mc_tasks *tasks, const mc_sweep_file *sweep_file, uint32_t ranks,
                    misscast_error *error)
 {
     *tasks = (mc_tasks){0};
     const bool ok =
-        add_whole_loads(tasks, journal, error) &&
-        (ranks == 1 || tasks->count == 0 || spread(tasks, journal->survey, ranks, error));
+        add_whole_loads(tasks, sweep_file, error) &&
+        (ranks == 1 || tasks->count == 0 || spread(tasks, sweep_file->survey, ranks, error));
     for (uint32_t i = 0; i < tasks->count; i++) {
         tasks->items[i].task->number = i;
     }

@@ -2,7 +2,7 @@
 #ifndef MC_CLI_SWEEP_TASKS_H
 #define MC_CLI_SWEEP_TASKS_H
 
-#include "cli/sweep/journal.h"
+#include "cli/sweep/sweep_file.h"
 #include "cli/sweep/workers.h"
 
 typedef struct mc_planned {
@@ -18,7 +18,7 @@ typedef struct mc_tasks {
 } mc_tasks;
 
 /* Free the tasks whether or not this succeeds. */
-bool mc_tasks_plan(mc_tasks *tasks, const mc_sweep_file *journal, uint32_t ranks,
+bool mc_tasks_plan(mc_tasks *tasks, const mc_sweep_file *sweep_file, uint32_t ranks,
                    misscast_error *error);
 void mc_tasks_free(mc_tasks *tasks);
 

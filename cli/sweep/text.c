@@ -54,7 +54,7 @@ static void print_figure(line *out, const char *heading, const mc_result_column 
 
 void mc_listing_print(mc_listing *listing, size_t row, const json_t *result)
 {
-    const mc_space *space = listing->journal->survey->space;
+    const mc_space *space = listing->sweep_file->survey->space;
     line out = {listing->file, 0};
     mc_varied_input input;
     for (size_t i = 0; i < MC_MOST_VARIED && mc_space_input(space, row, i, &input); i++) {

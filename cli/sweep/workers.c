@@ -4,7 +4,7 @@
 
 #include "base/thread.h"
 #include "cli/report/json.h"
-#include "cli/sweep/journal.h"
+#include "cli/sweep/sweep_file.h"
 
 #include <errno.h>
 #include <stdatomic.h>
