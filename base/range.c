@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static bool add_value(mc_axis *axis, const char *value, misscast_error *error)
 {
@@ -35,11 +36,23 @@ static bool add_number(mc_axis *axis, uint64_t number, misscast_error *error)
     return add_value(axis, value.text, error);
 }
 
+static bool add_frequency(mc_axis *axis, uint64_t hertz, misscast_error *error)
+{
+    mc_number_text value = mc_format_frequency(hertz);
+    char *blank = value.text + strcspn(value.text, " ");
+    memmove(blank, blank + 1, strlen(blank));
+    return add_value(axis, value.text, error);
+}
+
 static bool add_range(mc_axis *axis, char *text, misscast_error *error)
 {
     const char *first = mc_trim(strsep(&text, ":"));
     const char *last = mc_trim(strsep(&text, ":"));
     const char *by = text ? mc_trim(text) : "1";
+    const bool of_clocks = strcasecmp(axis->name, "machine.clock") == 0;
+    if (of_clocks && !text) {
+        return MC_REJECT(error, "write a range of clocks as 1GHz:3GHz:500MHz or 1GHz:4GHz:x2");
+    }
     if (!*last || !*by || strchr(by, ':')) {
         return MC_REJECT(error, "write a range as lo:hi, lo:hi:step or lo:hi:x2");
     }
@@ -47,8 +60,10 @@ static bool add_range(mc_axis *axis, char *text, misscast_error *error)
     uint64_t value = 0;
     uint64_t high = 0;
     uint64_t step = 0;
-    if (!mc_parse_size(first, &value, error) || !mc_parse_size(last, &high, error) ||
-        !mc_parse_size(by + multiplies, &step, error)) {
+    bool (*const parse)(const char *, uint64_t *, misscast_error *) =
+        of_clocks ? mc_parse_frequency : mc_parse_size;
+    if (!parse(first, &value, error) || !parse(last, &high, error) ||
+        !(multiplies ? mc_parse_size(by + 1, &step, error) : parse(by, &step, error))) {
         return false;
     }
     if (high < value) {
@@ -58,7 +73,7 @@ static bool add_range(mc_axis *axis, char *text, misscast_error *error)
         return MC_REJECT(error, "the range would never advance");
     }
     for (bool beyond = false; !beyond && value <= high;) {
-        if (!add_number(axis, value, error)) {
+        if (!(of_clocks ? add_frequency : add_number)(axis, value, error)) {
             return false;
         }
         beyond = multiplies ? __builtin_mul_overflow(value, step, &value)

@@ -2,7 +2,8 @@
  *
  * A value is a list "a,b,c" of words and ranges. A range is "lo:hi", "lo:hi:step" or
  * "lo:hi:xFACTOR" and stops at or before `hi`. K, M, G and T are powers of 1024, and are multiplied
- * out. A comma within parentheses separates nothing, and any other word passes unchanged. */
+ * out. A comma within parentheses separates nothing, and any other word passes unchanged.
+ * A range of "machine.clock" is of frequencies, and needs its step: "1GHz:3GHz:500MHz". */
 #ifndef MC_BASE_RANGE_H
 #define MC_BASE_RANGE_H
 

@@ -4,7 +4,6 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "cli/cluster.h"
-#include "cli/sweep/clocks.h"
 #include "cli/sweep/spool.h"
 
 #include <inttypes.h>
@@ -67,7 +66,7 @@ static bool add_settings(mc_grid *grid, const mc_words *settings, bool of_machin
                          misscast_error *error)
 {
     for (size_t i = 0; i < settings->count; i++) {
-        if (!(of_machine ? mc_grid_add_key : mc_grid_add)(grid, settings->items[i], error)) {
+        if (!mc_grid_add(grid, settings->items[i], error)) {
             return false;
         }
         const mc_axis *added = &grid->axes[grid->count - 1];

@@ -25,6 +25,8 @@ TEST(lists_and_ranges_expand)
     expands("N=1, 2,3:5", "[1][2][3][4][5]");
     expands("N=100:350:100", "[100][200][300]");
     expands("L2.size=256K:1M:x2", "[262144][524288][1048576]");
+    expands("machine.clock=500MHz:2GHz:0.75GHz,3GHz:7GHz:x2",
+            "[500MHz][1.25GHz][2GHz][3GHz][6GHz]");
     expands("N=1.5K,1e3", "[1536][1e3]");
     expands("TYPE=float,long double", "[float][long double]");
     expands("N=MIN(1,2),1?2:3", "[MIN(1,2)][1?2:3]");
@@ -38,6 +40,8 @@ TEST(bad_ranges_are_refused)
                                            {"N=0:9:x2", "never advance"},
                                            {"N=1:9:x1", "never advance"},
                                            {"N=1:", "lo:hi"},
+                                           {"machine.clock=1GHz:3GHz", "1GHz:3GHz:500MHz"},
+                                           {"machine.clock=1:3:1", "with its unit"},
                                            {"N=1:2:3:4", "lo:hi"},
                                            {"N=1,,2", "empty"},
                                            {"N=1:many", "many"},
