@@ -27,6 +27,13 @@ static bool is_digits(const char *text)
     return *text && !text[strspn(text, "0123456789")];
 }
 
+/* A spreadsheet or a data frame may have added ".0". */
+static bool is_whole(const char *text)
+{
+    const char *rest = text + strspn(text, "0123456789");
+    return rest > text && (!*rest || (strchr(".,", *rest) && !rest[1 + strspn(rest + 1, "0")]));
+}
+
 static bool is_value(const char *text)
 {
     return strncasecmp(text, "<not ", strlen("<not ")) == 0 ||
@@ -72,7 +79,7 @@ static bool parse_line(const char *text, perf_line *line)
                                                              : 3;
         if (!is_value(field[0]) || !isalpha((unsigned char)*field[2]) ||
             at + counted + 1 >= count || isdigit((unsigned char)*field[1]) ||
-            !is_digits(field[counted]) ||
+            !is_whole(field[counted]) ||
             !mc_parse_decimal(field[counted + 1], &line->share, NULL) || line->share > 100) {
             continue;
         }

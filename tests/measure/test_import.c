@@ -125,6 +125,8 @@ TEST(perf_output_is_read_in_its_forms)
     ASSERT_CONTAINS(text, "ignored: cpu/event=0x51,umask=1/");
     ASSERT_CONTAINS(read_text("0,37;msec;task-clock;370814;100,00;0,476;CPUs\n"), "=0.37 ");
     ASSERT_CONTAINS(read_text("0,37,msec,task-clock,370814,100,00,0,476,CPUs\n"), "=0.37 ");
+    ASSERT_CONTAINS(read_text("9.0,,cycles,500.0,100.0,,\n"), "cycles=9 ");
+    ASSERT_CONTAINS(read_text("9,0;;cycles;0,10%;500,00;100,0;;\n"), "cycles=9 ");
     ASSERT_CONTAINS(read_text("9,,cycles,500,100.00,1.5,a;b\n"), "cycles=9 ");
     ASSERT_CONTAINS(read_text("9,,cycles,500,100.00,,\n7,,cache-misses,?,100.00,,\n"),
                     "m.csv:2: this count of cache-misses");
