@@ -36,8 +36,8 @@ typedef struct mc_dataset {
 } mc_dataset;
 
 /* The header is the first row that has one of the names in `marks`, a list that ends with NULL.
- * Without `marks`, it is the widest row of names above the figures. The path "-" is standard input.
- * After a failure the table is empty. */
+ * Without `marks`, it is the widest row of names above the figures, other than one of units. The
+ * path "-" is standard input. After a failure the table is empty. */
 bool mc_dataset_load(mc_dataset *table, const char *path, const char *const *marks,
                      misscast_error *error);
 
@@ -47,7 +47,8 @@ bool mc_dataset_parse(mc_dataset *table, const char *name, const char *text,
 
 void mc_dataset_free(mc_dataset *table);
 
-/* In any letter case, though an exact match comes first. MC_NO_COLUMN if there is none. */
+/* In any letter case and with blanks for underscores, though an exact match comes first.
+ * MC_NO_COLUMN if there is none. */
 size_t mc_dataset_find(const mc_dataset *table, const char *name);
 
 /* The same, with a message that suggests the nearest name. */

@@ -1,6 +1,7 @@
 /* Finding a table's delimiter and header. */
 #include "base/table/records.h"
 
+#include "base/array.h"
 #include "base/integer.h"
 #include "base/suggest.h"
 #include "base/text.h"
@@ -27,6 +28,42 @@ static size_t count_cells(const mc_dataset_row *row, bool (*wanted)(const char *
 static bool is_name(const char *cell)
 {
     return !mc_cell_is_missing(cell) && !mc_cell_is_number(cell);
+}
+
+static bool is_among(const char *cell, const char *const *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(cell, words[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_unit_symbol(const char *cell)
+{
+    static const char *const symbols[] = {"s",   "sec", "ms",  "us",  "\u00b5s", "\u03bcs", "ns",
+                                          "%",   "kB",  "KB",  "MB",  "GB",      "KiB",     "MiB",
+                                          "GiB", "Hz",  "MHz", "GHz", "MB/s",    "GB/s"};
+    return (*cell == '(' && mc_ends_with(cell, ")")) || (*cell == '[' && mc_ends_with(cell, "]")) ||
+           is_among(cell, symbols, MC_COUNT(symbols));
+}
+
+/* These also name columns, so one of them alone shows nothing. */
+static bool is_unit_word(const char *cell)
+{
+    static const char *const words[] = {"B",       "bytes",  "count",   "cycles", "elements",
+                                        "lines",   "misses", "percent", "ratio",  "rows",
+                                        "seconds", "unit",   "units"};
+    return is_among(cell, words, MC_COUNT(words));
+}
+
+/* Two rows of names are a title and a header, or a header and its units. */
+static bool gives_units(const mc_dataset_row *row, const mc_dataset_row *above)
+{
+    return row->line == above->line + 1 &&
+           (count_cells(row, is_unit_symbol) > count_cells(above, is_unit_symbol) ||
+            count_cells(row, is_unit_word) == count_cells(row, is_name));
 }
 
 static size_t marked_header(const mc_records *records, const char *const *marks)
@@ -71,7 +108,9 @@ static size_t guessed_header(const mc_records *records)
     size_t most = 0;
     for (size_t row = 0; row < figures; row++) {
         const size_t names = count_cells(&records->rows[row], is_name);
-        if (names > most || (names == most && names > 0 && figures < sample)) {
+        if (names > most ||
+            (names == most && names > 0 && figures < sample &&
+             !(names > 1 && gives_units(&records->rows[row], &records->rows[header])))) {
             most = names;
             header = row;
         }
@@ -257,6 +296,16 @@ void mc_dataset_free(mc_dataset *table)
     *table = (mc_dataset){0};
 }
 
+static bool is_spelt_alike(const char *a, const char *b)
+{
+    for (; *a && *b; a++, b++) {
+        if (strncasecmp(a, b, 1) != 0 && !(strchr(" _", *a) && strchr(" _", *b))) {
+            return false;
+        }
+    }
+    return *a == *b;
+}
+
 size_t mc_dataset_find(const mc_dataset *table, const char *name)
 {
     size_t found = MC_NO_COLUMN;
@@ -264,7 +313,7 @@ size_t mc_dataset_find(const mc_dataset *table, const char *name)
         if (strcmp(table->columns[i].name, name) == 0) {
             return i;
         }
-        if (found == MC_NO_COLUMN && strcasecmp(table->columns[i].name, name) == 0) {
+        if (found == MC_NO_COLUMN && is_spelt_alike(table->columns[i].name, name)) {
             found = i;
         }
     }

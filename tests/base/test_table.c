@@ -54,6 +54,34 @@ TEST(every_way_of_saving_gives_the_same_table)
     }
 }
 
+TEST(units_are_not_the_header)
+{
+    static const struct {
+        const char *text;
+        size_t line;
+    } cases[] = {
+        {"N,time\nrows,s\n1,5\n", 1},
+        {"N,time\n[-],(hours)\n1,5\n", 1},
+        {"N,time\nelements,cycles\n1,5\n", 1},
+        {"Results,March\nN,time\nitems,ms\n1,5\n", 2},
+        {"Results,March\nN,cycles\n1,5\n", 2},
+        {"Results,March\n\nN,ms\n1,5\n", 3},
+        {"Results\nms\n5\n", 2},
+    };
+    for (size_t i = 0; i < MC_COUNT(cases); i++) {
+        mc_dataset table = parsed(cases[i].text, NULL);
+        REQUIRE(table.header.line == cases[i].line, "misread: %s", cases[i].text);
+        mc_dataset_free(&table);
+    }
+}
+
+TEST(a_name_may_have_blanks_for_underscores)
+{
+    mc_dataset table = parsed("Memory,Memory Cycles\n1,5\n", NULL);
+    assert_int_equal(mc_dataset_find(&table, "memory_cycles"), 1);
+    mc_dataset_free(&table);
+}
+
 TEST(cells_keep_their_text_and_lines)
 {
     mc_dataset table = parsed("sep=,\nN,n\n'=1+1,\"a\nb\"\n\n'tis,'-x\n", NULL);
@@ -141,6 +169,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_way_of_saving_gives_the_same_table),
+        cmocka_unit_test(units_are_not_the_header),
+        cmocka_unit_test(a_name_may_have_blanks_for_underscores),
         cmocka_unit_test(cells_keep_their_text_and_lines),
         cmocka_unit_test(the_other_cells_decide_what_a_separator_means),
         cmocka_unit_test(what_is_not_available_is_not_zero),

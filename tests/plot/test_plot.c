@@ -107,7 +107,8 @@ TEST(edits_by_hand_never_change_the_plot_in_silence)
     const outcome units = command_run(PLOT("kind,N,time\n,rows,s\na,1,5\na,2,7\n", "-"));
     assert_string_equal(units.output, plain);
     ASSERT_CONTAINS(units.errors, "t.csv:2: this row has no numbers");
-    ASSERT_CONTAINS(command_run(PLOT("N,time\nrows,s\n1,5\n2,7\n", "-")).errors, "t.csv:2: ");
+    assert_string_equal(command_run(PLOT("kind,N,time\nname,rows,s\na,1,5\na,2,7\n", "-")).output,
+                        plain);
     ASSERT_CONTAINS(command_run(PLOT("schema,N,refs\n1,1,5\n1,2,7\n", "-")).errors,
                     "no column 'references'");
     ASSERT_CONTAINS(
