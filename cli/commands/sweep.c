@@ -215,6 +215,7 @@ static bool report(session *s, misscast_error *error)
     mc_listing listing = {.sweep_file = &s->sweep_file,
                           .format = format,
                           .file = s->output.file,
+                          .path = settings->output.path,
                           .ranking = s->ranks ? &s->ranking : NULL,
                           .ranks_rows = settings->rank && format == MC_FORMAT_CSV};
     bool ok =

@@ -137,8 +137,9 @@ bool mc_listing_advance(mc_listing *listing, misscast_error *error)
             return false;
         }
     }
+    const bool is_named = listing->path && strcmp(listing->path, "-") != 0;
     return (fflush(listing->file) == 0 && !ferror(listing->file)) ||
-           MC_FAIL_ERRNO(error, "cannot write the rows");
+           MC_FAIL_ERRNO(error, "cannot write %s", is_named ? listing->path : "standard output");
 }
 
 static bool end_json(mc_listing *listing, const mc_notes *notes, misscast_error *error)

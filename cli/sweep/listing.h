@@ -15,6 +15,7 @@ typedef struct mc_listing {
     mc_sweep_file *sweep_file;
     mc_format format;
     FILE *file;
+    const char *path;          /* of `file`, for messages; NULL or "-" for standard output */
     const mc_ranking *ranking; /* or NULL */
     bool ranks_rows;           /* CSV has the ranking's columns, so it must have been made */
 

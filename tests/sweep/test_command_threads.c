@@ -354,6 +354,13 @@ TEST(capacities_share_one_unit)
     ASSERT_CONTAINS(text, " 2,048K ");
 }
 
+TEST(a_full_output_is_named)
+{
+    const outcome full = command_run(SWEEP("lu", "-DN=4,5", "-o", "/dev/full"));
+    assert_int_equal(full.status, 1);
+    ASSERT_CONTAINS(full.errors, "cannot write /dev/full");
+}
+
 TEST(clocks_may_be_a_range)
 {
     assert_string_equal(
@@ -403,6 +410,7 @@ int main(void)
         cmocka_unit_test(a_run_that_an_engine_or_a_trace_refuses_is_named_or_left_out),
         cmocka_unit_test(what_cannot_be_ranked_is_told),
         cmocka_unit_test(capacities_share_one_unit),
+        cmocka_unit_test(a_full_output_is_named),
         cmocka_unit_test(clocks_may_be_a_range),
         cmocka_unit_test(a_sweep_file_may_pass_through_an_editor),
     };
