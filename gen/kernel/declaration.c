@@ -2,6 +2,7 @@
 #include "gen/kernel/parser.h"
 
 #include "base/array.h"
+#include "gen/kernel/visit.h"
 
 static const char qualifiers[] =
     "const static extern inline register auto volatile restrict typedef __restrict __restrict__ "
@@ -284,16 +285,45 @@ static void initialiser(mc_parser *parser, mc_stmt_list *list, bool is_static)
             parser->at = mc_skip(parser, parser->at);
         }
     }
-    mc_note_writes(parser->scope, first, parser->at);
+    mc_note_writes(parser, parser->scope, first, parser->at);
 }
 
-static void add_variable(mc_parser *parser, mc_stmt_list *list, const declarator *found)
+static void note_variable(void *context, const mc_expr *expr)
 {
-    mc_add_stmt(parser, list, MC_STMT_DECLARE, found->name->place)->variable =
-        mc_declare(parser, &parser->scope, found->name, &found->shape, false);
+    *(bool *)context |= expr->variable && !expr->variable->is_bound;
 }
 
-/* At file scope, `extern int a[];` and `int a[9];` are one variable. */
+/* C works an extent out once. A later sizeof, or use of a typedef, must not do so again. */
+static void keep_extents(mc_parser *parser, mc_stmt_list *list, mc_variable *shape)
+{
+    for (uint32_t i = 0; i < shape->rank && shape->type.size > 0; i++) {
+        const mc_expr *extent = shape->extents[i];
+        bool may_change = false;
+        mc_visit_expression(&(mc_visitor){.expression = note_variable, .context = &may_change},
+                            extent);
+        if (may_change && mc_is_integer(extent->type)) {
+            mc_variable *bound = MC_NEW(parser->build, mc_variable);
+            *bound = (mc_variable){.name = "bound",
+                                   .place = extent->place,
+                                   .index = parser->variable_count++,
+                                   .type = extent->type,
+                                   .is_bound = true};
+            mc_stmt *stmt = mc_add_stmt(parser, list, MC_STMT_DECLARE, extent->place);
+            stmt->variable = bound;
+            stmt->value = extent;
+            shape->extents[i] = mc_variable_expr(parser, extent->place, bound);
+        }
+    }
+}
+
+static mc_variable *add_variable(mc_parser *parser, mc_stmt_list *list, const declarator *found)
+{
+    mc_variable *variable = mc_declare(parser, &parser->scope, found->name, &found->shape, false);
+    mc_add_stmt(parser, list, MC_STMT_DECLARE, found->name->place)->variable = variable;
+    return variable;
+}
+
+/* `extern int a[];` and a global `int a[9];` are one variable. */
 static void redeclare(mc_parser *parser, mc_stmt_list *list, const declarator *found,
                       mc_variable *variable)
 {
@@ -311,16 +341,35 @@ static void redeclare(mc_parser *parser, mc_stmt_list *list, const declarator *f
     }
 }
 
+/* The variable that an earlier declaration of this name made, if this one means the same. */
+static mc_variable *linked_variable(const mc_parser *parser, const mc_token *name, bool is_extern,
+                                    bool is_global)
+{
+    const mc_symbol *earlier =
+        mc_lookup(parser->at_file_scope ? parser->scope : parser->globals, name);
+    return earlier && !earlier->is_type &&
+                   (parser->at_file_scope || is_extern ||
+                    (is_global && earlier->variable->is_external))
+               ? earlier->variable
+               : NULL;
+}
+
 static void define_variable(mc_parser *parser, mc_stmt_list *list, const declarator *found,
                             const specifiers *base)
 {
-    const mc_symbol *earlier = mc_lookup(parser->scope, found->name);
-    if (earlier && !earlier->is_type && parser->at_file_scope) {
-        redeclare(parser, list, found, earlier->variable);
-    } else if (earlier && base->is_extern) {
-        return;
+    /* A fragment's globals may also follow its first statement. */
+    const bool is_global = parser->in_fragment && (parser->outside || parser->build->nesting == 1);
+    mc_variable *variable = linked_variable(parser, found->name, base->is_extern, is_global);
+    if (variable) {
+        redeclare(parser, list, found, variable);
+        mc_bind(parser, &parser->scope, found->name, variable, false);
+        variable->is_external &= base->is_extern;
     } else {
-        add_variable(parser, list, found);
+        variable = add_variable(parser, list, found);
+        if (!parser->at_file_scope && (base->is_extern || is_global)) {
+            mc_bind(parser, &parser->globals, found->name, variable, false);
+            variable->is_external = base->is_extern;
+        }
     }
     if (mc_accept(parser, "=")) {
         initialiser(parser, list, base->is_static);
@@ -334,7 +383,7 @@ void mc_parse_declaration(mc_parser *parser, mc_stmt_list *list)
         return;
     }
     do {
-        const declarator found = read_declarator(parser, &base.shape);
+        declarator found = read_declarator(parser, &base.shape);
         if (!found.name) {
             mc_expected(parser, "a name");
         }
@@ -349,6 +398,7 @@ void mc_parse_declaration(mc_parser *parser, mc_stmt_list *list)
             parser->at = function.end;
             return;
         }
+        keep_extents(parser, list, &found.shape);
         if (base.is_typedef) {
             mc_declare(parser, &parser->scope, found.name, &found.shape, true);
         } else if (!found.parameters) {
@@ -366,6 +416,10 @@ void mc_parse_parameters(mc_parser *parser, mc_stmt_list *list)
         declarator found = read_declarator(parser, &base.shape);
         if (found.name) {
             found.shape.is_parameter = true;
+            /* Only the kernel's own can be arrays; a call's list must match its arguments. */
+            if (parser->outside) {
+                keep_extents(parser, list, &found.shape);
+            }
             add_variable(parser, list, &found);
         }
         if (!mc_is(parser->at, ")")) {

@@ -118,6 +118,10 @@ static void declare(mc_lowering *lower, const mc_stmt *stmt)
         mc_place_array(lower, variable);
         return;
     }
+    if (variable->is_bound) { /* if it is unknown, the cause stays that of its expression */
+        lower->values[variable->index] = mc_lower_expression(lower, stmt->value);
+        return;
+    }
     if (stmt->value && !variable->overwritten) {
         value = mc_lower_expression(lower, stmt->value);
     }

@@ -54,6 +54,14 @@ const mc_symbol *mc_lookup(const mc_symbol *scope, const mc_token *name)
     return scope;
 }
 
+void mc_bind(mc_parser *parser, const mc_symbol **scope, const mc_token *name,
+             mc_variable *variable, bool is_type)
+{
+    mc_symbol *symbol = mc_allocate(parser->build, &parser->build->scratch, sizeof *symbol);
+    *symbol = (mc_symbol){*scope, name, variable, is_type};
+    *scope = symbol;
+}
+
 mc_variable *mc_declare(mc_parser *parser, const mc_symbol **scope, const mc_token *name,
                         const mc_variable *shape, bool is_type)
 {
@@ -70,9 +78,7 @@ mc_variable *mc_declare(mc_parser *parser, const mc_symbol **scope, const mc_tok
             variable->given = mc_parse_whole(parser, define->tokens.items + 1);
         }
     }
-    mc_symbol *symbol = mc_allocate(parser->build, &parser->build->scratch, sizeof *symbol);
-    *symbol = (mc_symbol){*scope, name, variable, is_type};
-    *scope = symbol;
+    mc_bind(parser, scope, name, variable, is_type);
     return variable;
 }
 
@@ -144,13 +150,23 @@ static bool may_be_written(const mc_token *first, const mc_token *name)
            (left > first && (mc_is_one_of(left - 1, "++ --") || takes_address(first, left - 1)));
 }
 
-void mc_note_writes(const mc_symbol *scope, const mc_token *first, const mc_token *end)
+static void note_write(const mc_symbol *scope, const mc_token *name)
 {
+    const mc_symbol *symbol = mc_lookup(scope, name);
+    if (symbol) {
+        symbol->variable->overwritten = true;
+    }
+}
+
+void mc_note_writes(const mc_parser *parser, const mc_symbol *scope, const mc_token *first,
+                    const mc_token *end)
+{
+    bool after_extern = false;
     for (const mc_token *at = first; at < end; at++) {
-        const mc_symbol *symbol =
-            at->kind == MC_TOKEN_NAME && may_be_written(first, at) ? mc_lookup(scope, at) : NULL;
-        if (symbol) {
-            symbol->variable->overwritten = true;
+        after_extern |= mc_is(at, "extern");
+        if (at->kind == MC_TOKEN_NAME && may_be_written(first, at)) {
+            note_write(scope, at);
+            note_write(after_extern ? parser->globals : NULL, at);
         }
     }
 }

@@ -27,6 +27,7 @@ typedef struct mc_parser {
     const mc_token *at;
     const mc_defines *defines;
     const mc_symbol *scope;
+    const mc_symbol *globals; /* all that `extern` can name, whether or not it is in scope */
     const mc_symbol *undeclared;
     struct {
         mc_function *items;
@@ -34,6 +35,7 @@ typedef struct mc_parser {
     } functions;
     uint32_t variable_count;
     bool at_file_scope;
+    bool in_fragment;
     bool in_directive; /* where every integer has 64 bits */
     bool outside;      /* of the region, where what cannot be modelled is passed over */
 } mc_parser;
@@ -51,13 +53,16 @@ _Noreturn void mc_expected(const mc_parser *parser, const char *what);
 /* The token after `token`, or after the group that it opens. */
 const mc_token *mc_skip(const mc_parser *parser, const mc_token *token);
 const mc_symbol *mc_lookup(const mc_symbol *scope, const mc_token *name);
+void mc_bind(mc_parser *parser, const mc_symbol **scope, const mc_token *name,
+             mc_variable *variable, bool is_type);
 mc_variable *mc_declare(mc_parser *parser, const mc_symbol **scope, const mc_token *name,
                         const mc_variable *shape, bool is_type);
 mc_function *mc_function_named(const mc_parser *parser, const mc_token *name);
 mc_stmt *mc_add_stmt(mc_parser *parser, mc_stmt_list *list, mc_stmt_kind kind,
                      mc_source_place place);
 /* Code that is passed over may change a variable, whose first value then says nothing. */
-void mc_note_writes(const mc_symbol *scope, const mc_token *first, const mc_token *end);
+void mc_note_writes(const mc_parser *parser, const mc_symbol *scope, const mc_token *first,
+                    const mc_token *end);
 /* Runs `parse`; if the text is refused, returns false and leaves the position as it was. */
 bool mc_attempt(mc_parser *parser, void (*parse)(mc_parser *, mc_stmt_list *), mc_stmt_list *list);
 

@@ -132,7 +132,7 @@ static void approach(mc_parser *parser, const mc_token *mark, mc_stmt_list *prol
             }
             end += end < mark;
         }
-        mc_note_writes(parser->scope, first, end);
+        mc_note_writes(parser, parser->scope, first, end);
         parser->at = end;
     }
     parser->at = mc_skip(parser, mark);
@@ -173,14 +173,16 @@ mc_syntax mc_parse(mc_build *build, const mc_unit *unit)
     parser.at_file_scope = true;
     file_scope(&parser, &prologue);
     parser.at_file_scope = false;
-    if (parser.at == end || build->options->function) {
+    parser.globals = parser.scope;
+    parser.in_fragment = parser.at != end && !build->options->function;
+    if (!parser.in_fragment) {
         mc_function *kernel = build->options->function
                                   ? requested_function(&parser, build->options->function)
                                   : best_function(&parser);
         for (size_t i = 0; i < parser.functions.count; i++) {
             const mc_function *other = &parser.functions.items[i];
             if (other != kernel) {
-                mc_note_writes(other->scope, other->body, other->end);
+                mc_note_writes(&parser, other->scope, other->body, other->end);
             }
         }
         kernel->open = true;

@@ -86,6 +86,8 @@ typedef struct mc_variable {
     const mc_expr *extents[MC_MOST_RANK]; /* NULL where the source gives none */
     const mc_expr *given;                 /* its value from -D */
     bool is_parameter;
+    bool is_bound;    /* not in the source: it keeps an extent as it was when declared */
+    bool is_external; /* only a block's `extern` has declared it so far */
     bool overwritten; /* by code outside the region */
 } mc_variable;
 

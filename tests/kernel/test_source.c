@@ -145,6 +145,18 @@ TEST(accepted_sources)
          "0;",
          "", "a3="},
         {"void f(char a[2][4]) { a[0][sizeof a[0] - 1] = 0; }", "", "a3="},
+        {"int n = 3; char a[n]; n = 1; a[sizeof a - 1] = 0;", "", "a2="},
+        {"int n = 3; n++; char a[n++]; a[sizeof a - 1] = 0; a[n - 5] = 0;", "", "a3= a0="},
+        {"int n = 3; typedef char row[n]; n = 1; row a[2]; a[1][sizeof(row) - 1] = 0;", "", "a5="},
+        {"void f(int n, char a[2][n]) { n = 1; a[0][sizeof a[0] - 1] = 0; }", "n=4", "a3="},
+        {"int n = 2, a[4]; void f(void) { int n = 1; { extern int n; a[n] = 0; } a[n] = 0; }", "",
+         "a2= a1="},
+        {"int a[4]; void f(void) { extern int n; a[n] = 0; } int n = 3;", "", "a3="},
+        {"int n = 2, a[4]; void f(int n) { { extern int n;\n#pragma scop\na[n] = 0;\n#pragma "
+         "endscop\n} }",
+         "", "a2="},
+        {"int a[4]; a[0] = 0; int n = 2; { int n = 1; { extern int n; a[n] = 0; } }", "",
+         "a0= a2="},
     };
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
         expect_listing(kernel_from(cases[i][0], cases[i][1]), 1, cases[i][2]);
@@ -153,14 +165,21 @@ TEST(accepted_sources)
 
 TEST(an_array_that_is_declared_twice_has_one_place)
 {
-    const record_list list = records_of("extern double a[4]; void f(void) { a[0] = 0; } "
-                                        "double a[4], b[4]; f(); a[1] = b[2];",
-                                        "");
-    size_t at = 0;
-    expect(&list, &at, MISSCAST_WRITE, 0, 0);
-    expect(&list, &at, MISSCAST_READ, 1, 2);
-    expect(&list, &at, MISSCAST_WRITE, 0, 1);
-    free(list.refs);
+    static const char *const sources[] = {
+        "extern double a[4]; void f(void) { a[0] = 0; } double a[4], b[4]; f(); a[1] = b[2];",
+        "void f(void) { extern double a[4]; a[0] = 0; } double a[4], b[4]; f(); a[1] = b[2];",
+        "{ extern double a[4]; a[0] = 0; } double a[4], b[4]; a[1] = b[2];",
+        "double a[4], b[4]; a[0] = 0; { double a[4]; { extern double a[]; a[1] = b[2]; } }",
+        "void f(void) { { extern double a[4]; a[0] = 0; } extern double a[4], b[4]; a[1] = b[2]; }",
+    };
+    for (size_t i = 0; i < MC_COUNT(sources); i++) {
+        const record_list list = records_of(sources[i], "");
+        size_t at = 0;
+        expect(&list, &at, MISSCAST_WRITE, 0, 0);
+        expect(&list, &at, MISSCAST_READ, 1, 2);
+        expect(&list, &at, MISSCAST_WRITE, 0, 1);
+        free(list.refs);
+    }
 }
 
 TEST(cores_take_turns)
@@ -241,6 +260,10 @@ TEST(refusals)
         {"extern int n; void f(void) { n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
          "< n; i++) a[i]++; }",
          "", "give -D n="},
+        {"void f(void) { extern int n; n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
+         "< n; i++) a[i]++; }",
+         "", "give -D n="},
+        {"void f(int n, char a[n]) { a[0] = 0; }", "", "give -D n="},
         {"int a[9]; double a[9]; a[0] = 0;", "", "k.c:1:18: 'a' was declared before"},
         {"#define SET(x, v) ((x) = (v))\nint a[9], n = 2; void f(void) { SET(n, 3); } void g(void) "
          "{ for (int i = 0; i < n; i++) a[i]++; }",
