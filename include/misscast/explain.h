@@ -109,8 +109,9 @@ void misscast_explanation_free(misscast_explanation *explanation);
 
 const misscast_counts *misscast_explanation_counts(const misscast_explanation *explanation);
 
-/* True for an estimate that skipped part of the run. Its figures are scaled to add up to the
- * counts, and its compulsory misses are among those of capacity. */
+/* True for an estimate that skipped part of the run. The figures of its sites and sets are scaled
+ * to add up to the counts; the others are weighted sums, which may differ slightly. Its compulsory
+ * misses are among those of capacity. */
 bool misscast_explanation_is_sampled(const misscast_explanation *explanation);
 
 const misscast_locality *misscast_explanation_locality(const misscast_explanation *explanation);
