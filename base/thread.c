@@ -1,8 +1,10 @@
 #include "base/thread.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <signal.h>
 #include <time.h>
+#include <unistd.h>
 
 enum {
     SECOND_NS = 1000000000
@@ -27,4 +29,14 @@ bool mc_wait_at_most(pthread_cond_t *changed, pthread_mutex_t *lock, uint64_t mi
     until.tv_sec += (time_t)(nanoseconds / SECOND_NS);
     until.tv_nsec = (long)(nanoseconds % SECOND_NS);
     return pthread_cond_timedwait(changed, lock, &until) != ETIMEDOUT;
+}
+
+uint32_t mc_allowed_cpus(void)
+{
+    cpu_set_t allowed;
+    /* The call fails on a host with more CPUs than the set can name. */
+    const long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                           ? CPU_COUNT(&allowed)
+                           : sysconf(_SC_NPROCESSORS_ONLN);
+    return count > 0 ? (uint32_t)count : 1;
 }

@@ -2,11 +2,11 @@
 
 #include "base/array.h"
 #include "base/integer.h"
+#include "base/thread.h"
 #include "cli/interrupt.h"
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -117,12 +117,8 @@ const misscast_cluster *mc_cluster(void)
 
 uint32_t mc_cluster_threads(uint32_t asked)
 {
-    cpu_set_t allowed;
-    if (asked || sched_getaffinity(0, sizeof allowed, &allowed) != 0) {
-        return asked ? asked : 1;
-    }
     const uint64_t share = (uint64_t)sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
-    return (uint32_t)mc_max(1, mc_min((uint64_t)CPU_COUNT(&allowed), share));
+    return asked ? asked : (uint32_t)mc_max(1, mc_min(mc_allowed_cpus(), share));
 }
 
 bool mc_cluster_check(const mc_workload *workload, misscast_error *error)
@@ -134,6 +130,10 @@ bool mc_cluster_check(const mc_workload *workload, misscast_error *error)
 
 bool mc_cluster_post(uint32_t to, mc_tag tag, const void *bytes, size_t size, misscast_error *error)
 {
+    if (size > MC_LARGEST_PARCEL) {
+        return MC_FAIL(error, "cannot send %zu bytes to rank %u at once; the most is %d", size, to,
+                       MC_LARGEST_PARCEL);
+    }
     return mpi->post(to, tag, bytes, size) || MC_NO_MEMORY(error);
 }
 

@@ -19,9 +19,7 @@ typedef enum mc_tag {
 
 bool mc_cluster_join(misscast_error *error);
 
-/* Waits for all ranks. Returns `done` on rank 0; the others pass their failure to it, and give
- * true.
- */
+/* Waits for all ranks. Gives `done` on rank 0; the others tell it of a failure, and give true. */
 bool mc_cluster_leave(bool done, const misscast_error *error);
 
 /* Its functions fail as mc_cluster_poll does. */
@@ -33,7 +31,7 @@ uint32_t mc_cluster_threads(uint32_t asked);
 /* Fails on a workload that several ranks cannot each read for themselves. */
 bool mc_cluster_check(const mc_workload *workload, misscast_error *error);
 
-/* Never waits. `size` is at most MC_LARGEST_PARCEL. */
+/* Never waits. Fails on a `size` over MC_LARGEST_PARCEL. */
 bool mc_cluster_post(uint32_t to, mc_tag tag, const void *bytes, size_t size,
                      misscast_error *error);
 

@@ -52,8 +52,7 @@ mc_job mc_job_of(const misscast_machine *machine, misscast_stream *stream,
 /* Refuses a job whose result depends on following all references in order. */
 bool mc_job_can_split(const mc_job *job, misscast_error *error);
 
-/* Whether `skip`, `warm_up` and `limit` count the record, on a machine that takes fetches or not.
- */
+/* Whether `skip`, `warm_up` and `limit` count the record. */
 static inline bool mc_is_counted(const misscast_run_options *options, bool takes_fetches,
                                  const misscast_ref *record)
 {
@@ -67,8 +66,5 @@ bool mc_check_unbuffered(const misscast_machine *machine, misscast_error *error)
 
 /* Records still to come; UINT64_MAX if that is not known. */
 uint64_t mc_job_length(const mc_job *job);
-
-/* Whether the time engine's pieces can be expected to forget how they started. */
-bool mc_machine_forgets(const misscast_machine *machine);
 
 #endif

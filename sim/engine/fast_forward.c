@@ -3,6 +3,7 @@
 #include "base/timer.h"
 #include "sim/engine/mark.h"
 #include "sim/engine/rehearsal.h"
+#include "sim/engine/repeats.h"
 
 /* These decide only when a short cut is tried, never what it gives. */
 enum {
@@ -14,9 +15,7 @@ enum {
     FILLS_TO_SHIFT = 4, /* a shifted state needs caches that have been refilled a few times */
     RECORD_NS = 5,      /* about what simulating one takes */
     FREE_SHARE = 50,    /* looking may waste one part in this of the time */
-    FIRST_CREDIT_NS = 20000000,
-    SHORTEST_REST = 1024,
-    LONGEST_REST = 1 << 24
+    FIRST_CREDIT_NS = 20000000
 };
 
 typedef struct search {
@@ -65,8 +64,7 @@ static uint64_t magnitude(int64_t value)
     return value < 0 ? -(uint64_t)value : (uint64_t)value;
 }
 
-/* Makes the repeat's period a round that is worth comparing, and says whether enough of them fit.
- */
+/* Makes the repeat's period a round that is worth comparing, and says if enough of them fit. */
 static bool fit(const driver *d, mc_repeat *repeat, uint64_t end)
 {
     const mc_lane *lane = d->lane;
@@ -229,8 +227,7 @@ static uint64_t next_chance(const driver *d, const mc_repeats *repeats, uint64_t
     return repeats->count > 0 ? end : d->lane->position;
 }
 
-/* Runs the outermost repeat here that is worth it, and sets `*found`; or sets where to look next.
- */
+/* Runs the outermost repeat here that is worth it, and sets `*found`; or says where to look. */
 static bool try_here(driver *d, uint32_t depth, uint64_t end, uint64_t *next, bool *found,
                      misscast_error *error)
 {
@@ -270,7 +267,7 @@ static bool run_range(driver *d, uint32_t depth, uint64_t end, misscast_error *e
         if ((eager || d->credit_ns > 0) && !try_here(d, depth, end, &next, &found, error)) {
             return false;
         }
-        rest = found ? 0 : eager ? 1 : mc_min(mc_max(rest + rest / 4, SHORTEST_REST), LONGEST_REST);
+        rest = found ? 0 : mc_rest_after(rest, eager);
         next = mc_min(mc_max(next, from + rest), end);
         earn(d, (next - from) / (FREE_SHARE / RECORD_NS));
         if (!mc_lane_feed(lane, next, error)) {
@@ -301,8 +298,8 @@ mc_outlook mc_look_ahead(const mc_job *job)
         job->skips_repeats && length > 0 ? misscast_stream_clone(job->stream, NULL) : NULL;
     const uint64_t middle = job->stream->next + length / 2;
     mc_repeats repeats = {0};
-    if (stream && misscast_stream_seek(stream, middle, NULL)) {
-        stream->methods->repeats(stream, 1, &repeats);
+    if (stream) {
+        mc_repeats_at(stream, middle, 1, &repeats, NULL);
     }
     misscast_stream_close(stream);
     for (const mc_repeat *repeat = repeats.items; repeat < repeats.items + repeats.count;

@@ -1,4 +1,25 @@
+#include "base/thread.h"
 #include "sim/engine/engine.h"
+
+enum {
+    MOST_THREADS = 256
+};
+
+uint32_t mc_thread_count(uint32_t most)
+{
+    return (uint32_t)mc_min(most ? most : mc_allowed_cpus(), MOST_THREADS);
+}
+
+mc_job mc_job_of(const misscast_machine *machine, misscast_stream *stream,
+                 const misscast_run_options *options)
+{
+    mc_job job = {.machine = machine, .stream = stream};
+    if (options) {
+        job.options = *options;
+    }
+    job.threads = mc_thread_count(job.options.threads);
+    return job;
+}
 
 misscast_counts *mc_engine_run(const mc_engine *engine, const mc_job *job, misscast_error *error)
 {

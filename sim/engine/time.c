@@ -6,7 +6,6 @@
 #include "sim/engine/splice.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 enum {
     FIRST_STRETCH = 1 << 12, /* records until the first comparison */
@@ -148,16 +147,6 @@ static bool accepts(const mc_job *job, misscast_error *error)
            (misscast_stream_seekable(job->stream, NULL) ||
             MC_REJECT(error, "needs a kernel, or a trace that can seek: one uncompressed mct file, "
                              "as `gen` writes"));
-}
-
-bool mc_machine_forgets(const misscast_machine *machine)
-{
-    const misscast_level *level = NULL;
-    bool forgets = true;
-    for (uint32_t index = 0; (level = misscast_machine_level(machine, index)); index++) {
-        forgets &= strcasecmp(level->policy, "lru") == 0 && level->inclusion != MISSCAST_EXCLUSIVE;
-    }
-    return forgets;
 }
 
 const mc_engine mc_time_engine = {"time", accepts, run_time};

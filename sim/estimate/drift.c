@@ -24,13 +24,6 @@ static double width_of(mc_risk risk)
     return sqrt(fmax(risk.trend, risk.noise)) + risk.warm_up;
 }
 
-static bool drift_matters(mc_sample *sample)
-{
-    const double without = mc_assess(sample, NULL).warm_up;
-    sample->complete = true;
-    return mc_assess(sample, NULL).warm_up > without + 2;
-}
-
 static bool can_follow(mc_sample *sample)
 {
     const mc_job *job = sample->job;
@@ -96,7 +89,13 @@ static void exchange_windows(mc_sample *a, mc_sample *b)
 bool mc_plan_follow_drift(mc_planner *plan, misscast_error *error)
 {
     mc_sample *sample = plan->sample;
-    if (sample->count == 0 || !drift_matters(sample) || !can_follow(sample)) {
+    if (sample->count == 0) {
+        return true;
+    }
+    const double without = mc_assess(sample, NULL).warm_up;
+    sample->counts_drifts = true;
+    const bool matters = mc_assess(sample, NULL).warm_up > without + 2;
+    if (!matters || !can_follow(sample)) {
         return true;
     }
     mc_sample other = *sample;

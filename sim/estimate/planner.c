@@ -2,6 +2,7 @@
 #include "sim/estimate/planner.h"
 
 #include "base/array.h"
+#include "sim/engine/repeats.h"
 #include "sim/estimate/risks.h"
 #include "sim/estimate/window.h"
 
@@ -31,7 +32,7 @@ static bool window_length(mc_planner *plan, uint64_t position, uint64_t wanted, 
                           misscast_error *error)
 {
     mc_repeats loops;
-    if (!mc_loops_at(plan->scout, position, &loops, error)) {
+    if (!mc_repeats_at(plan->scout, position, 1, &loops, error)) {
         return false;
     }
     const uint64_t longest = mc_max(2 * wanted, affordable(plan, ITERATION_PART, 4 * plan->budget));

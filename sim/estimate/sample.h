@@ -53,10 +53,9 @@ typedef struct mc_sample {
     size_t count;
     size_t capacity;
     _Atomic size_t next; /* to simulate */
-    bool complete; /* drifts then count as doubts; before, they would only call for warm-ups in vain
-                    */
-    double simulated; /* records, trials included */
-    double spent;     /* likewise, their cost */
+    bool counts_drifts;  /* as doubts; not at first, since longer warm-ups cannot mend them */
+    double simulated;    /* records, trials included */
+    double spent;        /* likewise, their cost */
 } mc_sample;
 
 static inline uint64_t mc_span_length(const mc_span *span)
@@ -68,9 +67,5 @@ static inline uint64_t mc_span_length(const mc_span *span)
 bool mc_find_span(const mc_job *job, mc_span *span, misscast_error *error);
 
 bool mc_find_retention(const misscast_level *level, mc_retention *retention, misscast_error *error);
-
-/* The loops around a record; none if the stream does not know. */
-bool mc_loops_at(misscast_stream *stream, uint64_t position, mc_repeats *loops,
-                 misscast_error *error);
 
 #endif

@@ -70,17 +70,3 @@ bool mc_find_span(const mc_job *job, mc_span *span, misscast_error *error)
                       record_of(stream, first + counted), counted};
     return true;
 }
-
-bool mc_loops_at(misscast_stream *stream, uint64_t position, mc_repeats *loops,
-                 misscast_error *error)
-{
-    loops->count = 0;
-    if (!stream->methods->repeats) {
-        return true;
-    }
-    if (!misscast_stream_seek(stream, position, error)) {
-        return false;
-    }
-    stream->methods->repeats(stream, 1, loops);
-    return true;
-}

@@ -50,7 +50,8 @@ static double layer_doubt(const mc_sample *sample, const mc_window *window, uint
 {
     const size_t offset = misses_offset(sample->info, layer);
     const double all = column(window, (mc_subject){MISSCAST_ALL_CORES, offset});
-    const double doubt = window->doubts[layer] + (sample->complete ? window->drifts[layer] : 0);
+    const double doubt =
+        window->doubts[layer] + (sample->counts_drifts ? window->drifts[layer] : 0);
     return doubt * (all > 0 ? column(window, (mc_subject){core, offset}) / all : 1);
 }
 

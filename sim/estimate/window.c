@@ -1,6 +1,7 @@
 #include "sim/estimate/window.h"
 
 #include "sim/engine/fast_forward.h"
+#include "sim/engine/repeats.h"
 #include "sim/estimate/totals.h"
 
 #include <math.h>
@@ -148,12 +149,12 @@ bool mc_pass_open(mc_pass *pass, mc_sample *sample, uint32_t member, const mc_wi
     pass->start = window->from - window->warm_up;
     if (!mc_lane_init(&pass->lane, job, &sample->crew, member,
                       misscast_stream_clone(job->stream, error), error) ||
-        !mc_loops_at(pass->lane.stream, window->from, &loops, error)) {
+        !mc_repeats_at(pass->lane.stream, window->from, 1, &loops, error)) {
         return false;
     }
     pass->outer_period = loops.count > 0 ? loops.items[0].period : 0;
     const uint64_t round_before = window->from - mc_min(pass->outer_period, window->from);
-    if (!mc_loops_at(pass->lane.stream, round_before, &loops, error)) {
+    if (!mc_repeats_at(pass->lane.stream, round_before, 1, &loops, error)) {
         return false;
     }
     pass->steady = loops.count == 0 || loops.items[0].period == pass->outer_period;

@@ -2,24 +2,16 @@
 #include "sim/sweep/reader.h"
 
 #include "base/integer.h"
-#include "base/stream.h"
+#include "sim/engine/repeats.h"
 
 /* These decide only when a short cut is tried, never what it gives. */
 enum {
     FEWEST_ROUNDS = 4,
-    SHORTEST_ROUND = 128, /* records; shorter periods are taken several at a time */
-    SHORTEST_REST = 1024,
-    LONGEST_REST = 1 << 24
+    SHORTEST_ROUND = 128 /* records; shorter periods are taken several at a time */
 };
 
 /* Up to here no count can overflow, in bytes or in cycles. */
 static const uint64_t longest_stream = UINT64_C(1) << 40;
-
-static bool seek(mc_sweep_reader *reader, uint64_t position, misscast_error *error)
-{
-    reader->batch.count = 0;
-    return misscast_stream_seek(reader->stream, position, error);
-}
 
 static void repeat_arrivals(mc_arrivals *now, const mc_arrivals *before, uint64_t times)
 {
@@ -42,7 +34,8 @@ static bool run_repeat(mc_sweep_reader *reader, uint64_t period, uint64_t rounds
         }
         if (!reader->ended && reader->repeat(reader, round, rounds - round)) {
             repeat_arrivals(&reader->arrivals, &before, rounds - round);
-            return seek(reader, end + (rounds - round) * period, error);
+            reader->batch.count = 0;
+            return misscast_stream_seek(reader->stream, end + (rounds - round) * period, error);
         }
     }
     return true;
@@ -55,10 +48,10 @@ static bool try_here(mc_sweep_reader *reader, uint64_t *next, bool *found, missc
     const uint64_t position = mc_sweep_reader_position(reader);
     const uint64_t shortest = reader->eager ? 1 : SHORTEST_ROUND;
     mc_repeats repeats;
-    if (!seek(reader, position, error)) {
+    reader->batch.count = 0;
+    if (!mc_repeats_at(reader->stream, position, reader->line, &repeats, error)) {
         return false;
     }
-    reader->stream->methods->repeats(reader->stream, reader->line, &repeats);
     *next = position;
     for (const mc_repeat *repeat = repeats.items; repeat < repeats.items + repeats.count;
          repeat++) {
@@ -89,9 +82,7 @@ bool mc_sweep_reader_skip_repeats(mc_sweep_reader *reader, misscast_error *error
         if (!try_here(reader, &next, &found, error)) {
             return false;
         }
-        rest = found           ? 0
-               : reader->eager ? 1
-                               : mc_min(mc_max(rest + rest / 4, SHORTEST_REST), LONGEST_REST);
+        rest = found ? 0 : mc_rest_after(rest, reader->eager);
         if (!mc_sweep_reader_take(reader, mc_max(next, from + rest), error)) {
             return false;
         }

@@ -188,6 +188,16 @@ TEST(what_cannot_be_split_runs_on_rank_0)
     assert_false(first.result.split);
 }
 
+TEST(a_run_that_could_be_split_has_its_options_checked)
+{
+    rank first = run_pair(
+        "zen3", "N=20", (misscast_run_options){.engine = MISSCAST_ENGINE_TIME, .estimate.seed = 3});
+    ASSERT_CONTAINS(first.error.message, "give --estimate too");
+    first = run_pair("zen3", "N=20",
+                     (misscast_run_options){.engine = MISSCAST_ENGINE_SETS, .device = "0"});
+    ASSERT_CONTAINS(first.error.message, "only the opencl engine");
+}
+
 int main(void)
 {
     signal(SIGPIPE, SIG_IGN);
@@ -196,6 +206,7 @@ int main(void)
         cmocka_unit_test(thousands_of_barriers_are_added_up),
         cmocka_unit_test(ranks_must_mean_the_same_run),
         cmocka_unit_test(what_cannot_be_split_runs_on_rank_0),
+        cmocka_unit_test(a_run_that_could_be_split_has_its_options_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 /* One run on several ranks: they make sure that they mean the same, and rank 0 picks the engine. */
 #include "base/digest.h"
 #include "sim/engine/ranks.h"
+#include "sim/run/simulate.h"
 
 #include <stdlib.h>
 
@@ -19,10 +20,12 @@ static bool check_sameness(const mc_job *job, misscast_error *error)
     return same;
 }
 
-/* NULL if the run is for one rank. Leaves `threads` as those of all ranks together. */
+/* NULL if the run is for one rank, which also says what is wrong with the options. Leaves `threads`
+ * as those of all ranks together. */
 static const mc_engine *choose_split(mc_job *job)
 {
-    if (job->options.estimate.wanted || job->stream->compaction) {
+    if (job->options.estimate.wanted || job->stream->compaction ||
+        !mc_check_run_options(&job->options, NULL)) {
         return NULL;
     }
     const misscast_engine wanted = job->options.engine;
@@ -59,11 +62,8 @@ bool misscast_cluster_simulate(const misscast_cluster *cluster, const misscast_m
                                misscast_stream *stream, const misscast_run_options *options,
                                misscast_cluster_result *result, misscast_error *error)
 {
-    mc_job job = {.machine = machine, .stream = stream, .cluster = cluster};
-    if (options) {
-        job.options = *options;
-    }
-    job.threads = mc_thread_count(job.options.threads);
+    mc_job job = mc_job_of(machine, stream, options);
+    job.cluster = cluster;
     *result = (misscast_cluster_result){0};
     const mc_engine *engine = NULL;
     if (cluster->rank >= cluster->ranks) {

@@ -1,0 +1,64 @@
+/* One run: of a compacted trace, as an estimate, or on an engine. */
+#include "sim/run/simulate.h"
+
+#include "base/array.h"
+#include "sim/compact/compact.h"
+#include "sim/engine/engine.h"
+#include "sim/estimate/estimate.h"
+#include "sim/opencl/opencl.h"
+
+static const mc_engine automatic = {.name = "auto"};
+
+static const mc_engine *const engines[] = {
+    [MISSCAST_ENGINE_AUTO] = &automatic,          [MISSCAST_ENGINE_SERIAL] = &mc_serial_engine,
+    [MISSCAST_ENGINE_TIME] = &mc_time_engine,     [MISSCAST_ENGINE_SETS] = &mc_sets_engine,
+    [MISSCAST_ENGINE_OPENCL] = &mc_opencl_engine,
+};
+
+const char *misscast_engine_name(misscast_engine engine)
+{
+    return engine < MC_COUNT(engines) ? engines[engine]->name : NULL;
+}
+
+bool mc_check_run_options(const misscast_run_options *options, misscast_error *error)
+{
+    if (!misscast_engine_name(options->engine)) {
+        return MC_REJECT(error, "there is no engine number %u", options->engine);
+    }
+    if (options->device && options->engine != MISSCAST_ENGINE_OPENCL) {
+        return MC_REJECT(error, "only the opencl engine runs on a device; add --engine opencl");
+    }
+    const misscast_estimate_options *estimate = &options->estimate;
+    return estimate->wanted || !(estimate->effort || estimate->seed) ||
+           MC_REJECT(error, "an effort and a seed are an estimate's; give --estimate too");
+}
+
+static misscast_counts *simulate_records(const misscast_machine *machine, misscast_stream *stream,
+                                         const misscast_run_options *options, misscast_error *error)
+{
+    mc_job job = mc_job_of(machine, stream, options);
+    if (!mc_check_run_options(&job.options, error)) {
+        return NULL;
+    }
+    const misscast_estimate_options *estimate = &job.options.estimate;
+    misscast_counts *counts = NULL;
+    if (estimate->wanted && (!mc_estimate(&job, NULL, &counts, error) || counts)) {
+        return counts;
+    }
+    const mc_engine *engine = job.options.engine == MISSCAST_ENGINE_AUTO
+                                  ? mc_engine_choose(&job)
+                                  : engines[job.options.engine];
+    counts = mc_engine_run(engine, &job, error);
+    if (counts && estimate->wanted) {
+        mc_estimate_from_whole(counts);
+    }
+    return counts;
+}
+
+misscast_counts *misscast_simulate(const misscast_machine *machine, misscast_stream *stream,
+                                   const misscast_run_options *options, misscast_error *error)
+{
+    return stream->compaction
+               ? mc_simulate_compacted(machine, stream, options, simulate_records, error)
+               : simulate_records(machine, stream, options, error);
+}
