@@ -1,5 +1,4 @@
-/* Whole hierarchies that take one reading of a trace in turn, for machines that can share no more.
- */
+/* Whole hierarchies that take one reading of a trace in turn, where no more can be shared. */
 #ifndef MC_SIM_SWEEP_CONVOY_H
 #define MC_SIM_SWEEP_CONVOY_H
 
@@ -9,8 +8,7 @@ enum {
     MC_LONGEST_CONVOY = 16
 };
 
-/* How many of the `count` machines that are numbered in `waiting` should go together; at least 1.
- */
+/* How many of the `count` machines numbered in `waiting` should go together; at least 1. */
 size_t mc_convoy_length(const mc_sweep_job *job, const size_t *waiting, size_t count);
 
 /* Gives all the counts, or none. */

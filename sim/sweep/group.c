@@ -87,7 +87,7 @@ static bool run_trees(const mc_group *group, const mc_sweep_reader *how, const m
     return ok;
 }
 
-bool mc_group_run_stages(const mc_group *group, misscast_error *error)
+bool mc_group_run(const mc_group *group, misscast_error *error)
 {
     mc_sweep_reader how = {.stream = misscast_stream_clone(group->stream, error),
                            .options = group->options,

@@ -19,10 +19,8 @@ struct mc_group {
     void (*finish)(const mc_group *self, const mc_path *path, misscast_counts *counts);
 };
 
-/* An engine for many machines at once. It finishes each path once, and may reorder them. */
-typedef bool mc_group_engine(const mc_group *group, misscast_error *error);
-
-/* A census, and then as many trees of stages as the memory demands. */
-bool mc_group_run_stages(const mc_group *group, misscast_error *error);
+/* A census, and then as many trees of stages as the memory demands. It finishes each path once, and
+ * may reorder them. */
+bool mc_group_run(const mc_group *group, misscast_error *error);
 
 #endif

@@ -114,20 +114,12 @@ static bool form_groups(mc_plan *plan, const mc_sweep_job *job, misscast_error *
     return true;
 }
 
-/* NULL runs each machine alone. */
-static mc_group_engine *choose_engine(const misscast_run_options *options)
-{
-    /* A flush goes through a cache's ways in order, and a stack has no ways. */
-    return mc_options_allow_sharing(options) && !options->flush ? mc_group_run_stages : NULL;
-}
-
 bool mc_plan_make(mc_plan *plan, const mc_sweep_job *job, misscast_error *error)
 {
     *plan = (mc_plan){.next_twin = calloc(job->count, sizeof *plan->next_twin),
                       .alone = calloc(job->count, sizeof *plan->alone),
                       .paths = calloc(job->count, sizeof *plan->paths),
-                      .group_ends = calloc(job->count, sizeof *plan->group_ends),
-                      .engine = choose_engine(&job->options)};
+                      .group_ends = calloc(job->count, sizeof *plan->group_ends)};
     if (!plan->next_twin || !plan->alone || !plan->paths || !plan->group_ends) {
         return MC_NO_MEMORY(error);
     }
@@ -135,11 +127,12 @@ bool mc_plan_make(mc_plan *plan, const mc_sweep_job *job, misscast_error *error)
         plan->next_twin[machine] = MC_NO_TWIN;
         plan->alone[plan->alone_count++] = machine;
     }
-    if (job->stream->compaction) {
-        return true; /* only misscast_simulate knows what its records stand for */
+    /* Only misscast_simulate knows what a compacted trace's records stand for. */
+    if (job->stream->compaction || !mc_options_allow_sharing(&job->options)) {
+        return true;
     }
-    return (!mc_options_allow_sharing(&job->options) || mc_find_twins(plan, job, error)) &&
-           (!plan->engine || form_groups(plan, job, error));
+    /* A flush goes through a cache's ways in order, and a stack has no ways. */
+    return mc_find_twins(plan, job, error) && (job->options.flush || form_groups(plan, job, error));
 }
 
 void mc_plan_release(mc_plan *plan)

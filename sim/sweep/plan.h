@@ -26,12 +26,15 @@ typedef struct mc_plan {
     mc_path *paths;     /* group by group */
     size_t *group_ends; /* in `paths` */
     size_t group_count;
-    mc_group_engine *engine;
 } mc_plan;
 
 /* Release the plan whether or not this succeeds. */
 bool mc_plan_make(mc_plan *plan, const mc_sweep_job *job, misscast_error *error);
 void mc_plan_release(mc_plan *plan);
+
+/* Whether stages and twins honour every option that is set. Any other, such as one that is added
+ * later, leaves each machine to misscast_simulate. */
+bool mc_options_allow_sharing(const misscast_run_options *options);
 
 /* twins.c */
 
@@ -47,9 +50,5 @@ misscast_counts *mc_twin_counts(const misscast_machine *twin, const misscast_mac
 /* `shared`, unless NULL, gets how many machines needed no run of their own. */
 bool mc_sweep_run(const mc_sweep_job *job, misscast_sweep_results results, size_t *shared,
                   misscast_error *error);
-
-/* Whether stages and twins honour every option that is set. Any other, such as one that is added
- * later, leaves each machine to misscast_simulate. */
-bool mc_options_allow_sharing(const misscast_run_options *options);
 
 #endif

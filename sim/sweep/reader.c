@@ -2,7 +2,7 @@
 
 #include "base/integer.h"
 #include "base/progress.h"
-#include "base/stream.h"
+#include "sim/engine/engine.h"
 
 enum {
     RECORDS_BETWEEN_PAUSES = 1 << 17
@@ -10,15 +10,14 @@ enum {
 
 static bool is_reference(const mc_sweep_reader *reader, const misscast_ref *record)
 {
-    return record->op < MISSCAST_COPY_BACK &&
-           !(record->op == MISSCAST_WRITE && reader->options->reads_only) &&
-           !(record->op == MISSCAST_FETCH && reader->fetches == MC_FETCHES_SKIPPED);
+    return mc_is_counted(reader->options, reader->fetches != MC_FETCHES_SKIPPED, record);
 }
 
 static bool can_take(const mc_sweep_reader *reader, const misscast_ref *record, uint64_t size)
 {
     if (record->op >= MISSCAST_COPY_BACK) {
-        return reader->takes_anything || (record->op == MISSCAST_BARRIER && record->core == 0);
+        const bool is_idle = record->op == MISSCAST_BARRIER || record->op == MISSCAST_INSTRUCTION;
+        return reader->takes_anything || (is_idle && record->core == 0 && record->size == 0);
     }
     return (record->core == 0 || reader->takes_anything) && size > 0 &&
            record->address + (size - 1) >= record->address &&

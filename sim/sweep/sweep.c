@@ -130,7 +130,7 @@ static bool run_group(task *t, size_t number, misscast_error *error)
                             .eager = job->eager,
                             .progress = {report_task, t},
                             .finish = finish_path};
-    return plan->engine(&group, error);
+    return mc_group_run(&group, error);
 }
 
 static bool run_alone(task *t, size_t machine, misscast_error *error)

@@ -111,6 +111,9 @@ static double try_records(const mc_engine *engine, uint64_t seed, uint32_t threa
                                   : records.refs[i];
         }
     }
+    if (seed % 5 < 2) {
+        add_instructions(&records);
+    }
     misscast_stream *stream = stream_of_records(records.refs, records.count, 700);
     const mc_job job = {.machine = machine,
                         .stream = seekable ? stream : stream_unseekable(stream),

@@ -129,6 +129,9 @@ TEST(sweeps_of_random_records_are_exact)
                 *ref = (misscast_ref){.size = 1};
             }
         }
+        if (seed % 5 == 0) {
+            add_instructions(&records);
+        }
         misscast_stream *stream = stream_of_records(records.refs, records.count, 700);
         machines += tried.count;
         shared += assert_as_serial(&tried, random_job(stream, &dice));
@@ -220,6 +223,20 @@ TEST(lru_sizes_and_ways_share_one_pass)
     misscast_kernel_free(kernel);
 }
 
+TEST(naming_instructions_does_not_end_a_shared_pass)
+{
+    const misscast_ref records[] = {{.address = 4096, .op = MISSCAST_INSTRUCTION},
+                                    {.address = 64, .size = 8, .op = MISSCAST_WRITE},
+                                    {.address = 64, .op = MISSCAST_INSTRUCTION},
+                                    {.address = 64, .size = 8, .op = MISSCAST_READ}};
+    family tried = {.machines = {one_level(256, 4), one_level(512, 8)}, .count = 2};
+    misscast_stream *stream = stream_of_records(records, sizeof records / sizeof *records, 700);
+    const mc_sweep_job job = {
+        .stream = stream, .options.threads = 1, .memory = SIZE_MAX, .eager = true};
+    assert_int_equal(assert_as_serial(&tried, job), 2);
+    misscast_stream_close(stream);
+}
+
 /* `a` is written back once. A stack learns of that only when the second round asks for it. */
 TEST(a_line_that_was_dirty_before_a_repeat_is_written_back_once)
 {
@@ -285,16 +302,47 @@ TEST(the_curve_is_that_of_fully_associative_caches)
     misscast_kernel_free(kernel);
 }
 
+/* With a limit, every reference is taken. */
+TEST(the_curve_skips_repeats_exactly)
+{
+    const seed_range seeds = seeds_to_try(60);
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
+        uint64_t dice = mc_mix(seed);
+        const uint32_t line = PICK(&dice, uint32_t, 8, 64, 64, 256);
+        const uint32_t cores = PICK(&dice, uint32_t, 1, 1, 3);
+        char *source = repeating_nest(seed);
+        misscast_kernel *kernel = kernel_from(source, "");
+        misscast_curve curves[2] = {0};
+        for (size_t i = 0; i < 2; i++) {
+            const misscast_run_options options = {.limit = i ? UINT64_MAX : 0};
+            misscast_stream *stream = misscast_kernel_stream(kernel, cores, 1, NULL);
+            misscast_error error;
+            ASSERT_OK(misscast_miss_curve(stream, line, &options, &curves[i], &error) ||
+                          stream->references == 0,
+                      error);
+            misscast_stream_close(stream);
+        }
+        assert_int_equal(curves[0].accesses, curves[1].accesses);
+        assert_int_equal(curves[0].count, curves[1].count);
+        assert_memory_equal(curves[0].points, curves[1].points,
+                            curves[0].count * sizeof *curves->points);
+        misscast_kernel_free(kernel);
+        free(source);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_of_random_records_are_exact),
         cmocka_unit_test(sweeps_of_kernels_are_exact),
         cmocka_unit_test(shared_passes_skip_repeats_exactly),
+        cmocka_unit_test(naming_instructions_does_not_end_a_shared_pass),
         cmocka_unit_test(a_line_that_was_dirty_before_a_repeat_is_written_back_once),
         cmocka_unit_test(a_shared_pass_reads_few_of_matmuls_columns),
         cmocka_unit_test(lru_sizes_and_ways_share_one_pass),
         cmocka_unit_test(the_curve_is_that_of_fully_associative_caches),
+        cmocka_unit_test(the_curve_skips_repeats_exactly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
