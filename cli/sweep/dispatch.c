@@ -27,7 +27,7 @@ typedef struct host {
 } host;
 
 typedef struct dispatcher {
-    mc_sweep_file *journal;
+    mc_sweep_file *sweep_file;
     mc_workers *workers;
     mc_tasks tasks;
     host *hosts; /* by rank */
@@ -50,7 +50,7 @@ static greeting greeting_of(const mc_survey *survey)
 static bool greet_all(dispatcher *self, misscast_error *error)
 {
     const misscast_cluster *cluster = mc_cluster();
-    const greeting own = greeting_of(self->journal->survey);
+    const greeting own = greeting_of(self->sweep_file->survey);
     for (uint32_t rank = 0; rank < cluster->ranks; rank++) {
         greeting other = own;
         if (rank > 0 && !cluster->receive(cluster->context, rank, &other, sizeof other, error)) {
@@ -103,7 +103,7 @@ static bool take_news(dispatcher *self, const mc_parcel *news, misscast_error *e
     char *rest = NULL;
     const uint64_t number = strtoull(news->bytes, &rest, 10);
     if (news->tag == MC_TAG_ROW) {
-        return mc_sweep_file_add(self->journal, number, rest + 1, error);
+        return mc_sweep_file_add(self->sweep_file, number, rest + 1, error);
     }
     const mc_planned *done = &self->tasks.items[number];
     self->hosts[news->from].busy -= done->task->threads;
@@ -131,7 +131,7 @@ static bool run_tasks(dispatcher *self, mc_listing *listing, misscast_error *err
         mc_parcel news = {0};
         ok = hand_out(self, error) && await_news(self->workers, &wait, &news, error) &&
              (!news.bytes || take_news(self, &news, error)) &&
-             mc_sweep_file_sync(self->journal, error);
+             mc_sweep_file_sync(self->sweep_file, error);
         free(news.bytes);
         if (ok && listing && mc_listing_can_advance(listing)) {
             mc_meter_erase(&meter);
@@ -144,15 +144,15 @@ static bool run_tasks(dispatcher *self, mc_listing *listing, misscast_error *err
     return ok;
 }
 
-bool mc_dispatch(mc_sweep_file *journal, mc_listing *listing, misscast_error *error)
+bool mc_dispatch(mc_sweep_file *sweep_file, mc_listing *listing, misscast_error *error)
 {
     const uint32_t ranks = mc_cluster()->ranks;
-    dispatcher self = {.journal = journal,
-                       .workers = mc_workers_create(journal->survey->space, error),
+    dispatcher self = {.sweep_file = sweep_file,
+                       .workers = mc_workers_create(sweep_file->survey->space, error),
                        .hosts = calloc(ranks, sizeof *self.hosts)};
     const bool ok = self.workers && (self.hosts || MC_NO_MEMORY(error)) &&
-                    mc_tasks_plan(&self.tasks, journal, ranks, error) && greet_all(&self, error) &&
-                    run_tasks(&self, listing, error);
+                    mc_tasks_plan(&self.tasks, sweep_file, ranks, error) &&
+                    greet_all(&self, error) && run_tasks(&self, listing, error);
     mc_workers_free(self.workers);
     mc_tasks_free(&self.tasks);
     free(self.hosts);

@@ -4,6 +4,8 @@
 #ifndef MC_SIM_CACHE_CACHE_H
 #define MC_SIM_CACHE_CACHE_H
 
+#include "misscast/machine.h"
+
 #include "sim/policy/rules.h"
 
 typedef struct mc_shape {
@@ -15,6 +17,15 @@ typedef struct mc_shape {
     bool has_blocks;     /* keep an mc_blocks for each line */
     bool remembers_lost; /* keep the lines that mc_cache_lose took */
 } mc_shape;
+
+static inline mc_shape mc_shape_of(const misscast_level *level)
+{
+    return (mc_shape){.sets = level->sets,
+                      .ways = level->ways,
+                      .line = level->line,
+                      .slices = level->slices,
+                      .policy = level->policy};
+}
 
 /* How the sets lie in memory; the same for every instance of a level. */
 typedef struct mc_layout {

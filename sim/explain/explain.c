@@ -2,6 +2,7 @@
 #include "sim/engine/crew.h"
 #include "sim/estimate/estimate.h"
 #include "sim/explain/inquiry.h"
+#include "sim/run/simulate.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,9 +13,8 @@ enum {
 
 bool mc_can_explain(const mc_job *job, misscast_error *error)
 {
-    const misscast_estimate_options *estimate = &job->options.estimate;
-    if (!estimate->wanted && (estimate->effort || estimate->seed)) {
-        return MC_REJECT(error, "an effort and a seed are an estimate's; give --estimate too");
+    if (!mc_check_run_options(&job->options, error)) {
+        return false;
     }
     const misscast_level *level = mc_buffered_level(job->machine);
     return !level || MC_REJECT(error,

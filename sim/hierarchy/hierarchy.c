@@ -16,15 +16,9 @@ static bool init_level(misscast_hierarchy *hierarchy, uint32_t index, misscast_e
     for (uint32_t near = 0; near < index; near++) {
         level->nearer |= (uint32_t)mc_share_a_path(hierarchy->levels[near].spec, spec) << near;
     }
-    const mc_shape shape = {
-        .sets = spec->sets,
-        .ways = spec->ways,
-        .line = spec->line,
-        .slices = spec->slices,
-        .policy = spec->policy,
-        .has_blocks = spec->sub_block < spec->line || spec->prefetch != MISSCAST_PREFETCH_NONE,
-        .remembers_lost = spec->shared_by < cores,
-    };
+    mc_shape shape = mc_shape_of(spec);
+    shape.has_blocks = spec->sub_block < spec->line || spec->prefetch != MISSCAST_PREFETCH_NONE;
+    shape.remembers_lost = spec->shared_by < cores;
     hierarchy->granule_mask |= shape.remembers_lost ? spec->line - 1 : 0;
     level->nodes = calloc((cores - 1) / spec->shared_by + 1, sizeof *level->nodes);
     return (level->nodes || MC_NO_MEMORY(error)) && mc_layout_init(&level->layout, &shape, error) &&

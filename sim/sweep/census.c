@@ -1,6 +1,6 @@
 #include "sim/sweep/census.h"
 
-#include "sim/sweep/stage.h"
+#include "sim/cache/cache.h"
 
 #include <stdlib.h>
 #include <string.h>

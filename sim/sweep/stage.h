@@ -65,15 +65,6 @@ struct mc_stage {
     uint16_t *taps_written;  /* by census slot: how many taps have ever written the line back */
 };
 
-static inline mc_shape mc_shape_of(const misscast_level *level)
-{
-    return (mc_shape){.sets = level->sets,
-                      .ways = level->ways,
-                      .line = level->line,
-                      .slices = level->slices,
-                      .policy = level->policy};
-}
-
 /* Each gives NULL when memory runs out. `ways` rise, and `seed` is that of the cache itself. */
 mc_stage *mc_narrow_stack_create(const misscast_level *level, const uint32_t *ways, uint32_t count);
 mc_stage *mc_wide_stack_create(const misscast_level *level, const uint32_t *ways, uint32_t count);
