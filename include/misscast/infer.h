@@ -101,7 +101,8 @@ misscast_verdict *misscast_infer_level(const misscast_machine *machine, uint32_t
                                        misscast_error *error);
 
 /* Measures a first or second data level of the CPU that runs this, whose shape `machine` gives. It
- * takes some seconds, for which the calling thread is pinned. */
+ * takes some seconds, for which the calling thread is pinned. It starts PAPI, which is one for the
+ * whole process, so no other thread may be in this function or in misscast_measure meanwhile. */
 misscast_verdict *misscast_infer_host(const misscast_machine *machine, uint32_t level,
                                       const misscast_infer_options *options, misscast_error *error);
 

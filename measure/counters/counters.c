@@ -8,9 +8,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* PAPI starts once for the whole process, and two threads must not start it together. */
-static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
-
 static bool succeeded(int result, const char *what, misscast_error *error)
 {
     if (result == PAPI_OK) {
@@ -23,7 +20,7 @@ static bool succeeded(int result, const char *what, misscast_error *error)
     return MC_FAIL(error, "%s: %s", what, cause ? cause : "PAPI gives no reason");
 }
 
-static bool start_papi(misscast_error *error)
+bool mc_counters_init(misscast_error *error)
 {
     const int version = PAPI_library_init(PAPI_VER_CURRENT);
     if (version != PAPI_VER_CURRENT) {
@@ -32,22 +29,6 @@ static bool start_papi(misscast_error *error)
     }
     return (PAPI_is_initialized() & PAPI_THREAD_LEVEL_INITED) ||
            succeeded(PAPI_thread_init(pthread_self), "PAPI cannot count threads", error);
-}
-
-bool mc_counters_init(misscast_error *error)
-{
-    pthread_mutex_lock(&starting);
-    const bool started = start_papi(error);
-    pthread_mutex_unlock(&starting);
-    return started;
-}
-
-pid_t mc_counters_fork(void)
-{
-    pthread_mutex_lock(&starting);
-    const pid_t child = fork();
-    pthread_mutex_unlock(&starting);
-    return child;
 }
 
 void mc_counters_forget_parent(void)

@@ -6,7 +6,6 @@
 
 #include <stddef.h>
 #include <stdint.h>
-#include <sys/types.h>
 
 enum {
     MC_MOST_EVENTS = 16
@@ -14,9 +13,6 @@ enum {
 
 /* Starts PAPI, which keeps state for the whole process. Call it before any thread counts. */
 bool mc_counters_init(misscast_error *error);
-
-/* As fork, but never while another thread is starting PAPI. */
-pid_t mc_counters_fork(void);
 
 /* In the child, call this first: PAPI would go on counting the parent's thread. */
 void mc_counters_forget_parent(void);

@@ -197,7 +197,7 @@ bool mc_trial_run(mc_trial *trial, const misscast_kernel *kernel, int object,
         return MC_NO_MEMORY(error);
     }
     const pid_t parent = getpid();
-    const pid_t child = mc_counters_fork();
+    const pid_t child = fork();
     if (child == 0) {
         detach(parent);
         session *s = calloc(1, sizeof *s);

@@ -23,9 +23,10 @@ MC_INLINE void set_latency(mc_trip *trip, mc_station *first, const mc_timed_even
     const mc_cost *cost = &access->cost;
     mc_ticks latency = cost->latency * MC_TICKS_PER_CYCLE;
     const mc_station *server = mc_station_after(first, access->fills);
-    for (const mc_station *other = first; server && server->latency[MISSCAST_READ] != latency;) {
-        server = other;
-        other = other ? other->next : NULL;
+    if (server->latency[MISSCAST_READ] != latency) {
+        for (server = first; server && server->latency[MISSCAST_READ] != latency;) {
+            server = server->next;
+        }
     }
     latency = server ? server->latency[trip->op] : latency;
     const mc_ticks price = cost->snoop.price * MC_TICKS_PER_CYCLE;

@@ -202,97 +202,95 @@ TEST(a_long_pragma_keeps_its_last_clause)
     expect_listing(kernel_from(source, ""), 2, "| a0 a1@1 a2 a3@1 |");
 }
 
+/* A kernel, its defines, and part of the message. */
+static const char *const refused[][3] = {
+    {"matmul", "n=5", "-D n=5: matmul never uses 'n'; did you mean 'N'?"},
+    {"matmul-blocked", "TIEL=5", "did you mean 'TILE'?"},
+    {"matmul", "N=0", "dimension 1 of 'A' is 0; a size must be positive"},
+    {"matmul", "N=1.5", "not an integer"},
+    {"matmul", "N=1k", "'1k' is not a number"},
+    {"matmul", "N=4000000000", "too large"},
+    {"matmul", "N=5000000", "too long"},
+    {"matmul", "TYPE=real", "'real' is not a known type"},
+    {"matmul", "=3", "expected NAME=VALUE"},
+    {"matmul-blocked", "TILE=0", "does not end"},
+    {"matmull", "", "did you mean 'matmul'?"},
+    {"\n", "", "no loop or function"},
+    {"int a[N];\na[0] = 0;", "",
+     "k.c:1:7: the size of 'a' depends on 'N', which has no value; give -D N="},
+    {"int a[4][4];\nfor (int i = 0; i < 4; i++)\n for (int j = 0; j <= i; j++)\n  a[0][j + 2] "
+     "= 0;",
+     "",
+     "k.c:4:3: a[0][j + 2] is out of range when i = 2, j = 2: subscript 2 is 4, and 'a' allows "
+     "0 to 3"},
+    {"int a[9]; for (int i = 0; i < 9; i++) a[8 / (3 - i) & 7] = 0;", "",
+     "k.c:1:43: division by zero, when i = 3"},
+    {"int a[9]; for (int i = 0; i < 99999; i++) a[i * i % 9] = 0;", "",
+     "overflows an int; use long, when i = 46341"},
+    {"int a[9]; for (unsigned i = 8; i >= 0; i--) a[0] = 0;", "", "does not end"},
+    {"int a[9]; for (int i = 0; i != 9; i += 2) a[0] = 0;", "", "does not end"},
+    {"int a[9]; for (char i = 0; i < 200; i++) a[0] = 0;", "", "counter overflows"},
+    {"int a[9]; a[a[0]] = 0;", "", "k.c:1:13: this subscript depends on the contents of 'a'"},
+    {"int a[9]; for (int i = 0; i < a[0]; i++) ;", "", "bound depends on the contents of 'a'"},
+    {"int a[9]; if (a[0]) a[1] = 0;", "", "guards a[1], but it depends on the contents"},
+    {"int a[9]; a[0] && (a[1] = 0);", "", "guards a[1]"},
+    {"int a[9]; s = FLAG ? a[0] : a[1];", "", "give -D FLAG="},
+    {"int a[9], k = 0; for (int i = 0; i < 9; i++) a[k++] = 0;", "", "'k', which a loop changes"},
+    {"int a[9]; for (int i = 0; i < 9; i++) i++;", "", "must change only once"},
+    {"int a[9], n = 2; void f(void) { n = 3; } void g(void) { for (int i = 0; i < n; i++) "
+     "a[i]++; }",
+     "", "give -D n="},
+    {"void f(int n, int a[9]) { a[0] = 0; }", "n=3", "would have no effect"},
+    {"void f(int n, int a[n]) { a[0] = 0; }", "n=4294967297", "does not fit"},
+    {"int a[9]; void f(void) { int n = 1, r = scanf(\"%d\", &n);\n#pragma scop\na[n] = 0;\n"
+     "#pragma endscop\n}",
+     "", "give -D n="},
+    {"int a[9]; for (i = 0; i < 9; i++) { static int k = 0; a[k++] = 0; }", "", "keeps its value"},
+    {"int a[9]; void f(int b[9]) { b[0] = 0; } f(a);", "", "a pointer to the array 'a'"},
+    {"void f(double *a) { a[0] = 0; }", "", "declare it like 'double a[N]'"},
+    {"void f(double a[][4]) { a[0][0] = 0; }", "", "write every dimension"},
+    {"void f(void) { for (;;); } void g(void) { for (;;); }", "", "(f, g)"},
+    {"int f(int x) { return f(x); } for (i = 0; i < 2; i++) f(i);", "", "recursion"},
+    {"typedef double v __attribute__((vector_size(32))); v a[4]; a[1] = 0;", "", "vectors"},
+    {"float __attribute__((__vector_size__(16))) a[4]; a[1] = 0;", "", "vectors"},
+    {"void f(int a[99]) { a[sizeof a] = 0; }", "", "the size of a pointer"},
+    {"extern int n; void f(void) { n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
+     "< n; i++) a[i]++; }",
+     "", "give -D n="},
+    {"void f(void) { extern int n; n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
+     "< n; i++) a[i]++; }",
+     "", "give -D n="},
+    {"void f(int n, char a[n]) { a[0] = 0; }", "", "give -D n="},
+    {"int a[9]; double a[9]; a[0] = 0;", "", "k.c:1:18: 'a' was declared before"},
+    {"#define SET(x, v) ((x) = (v))\nint a[9], n = 2; void f(void) { SET(n, 3); } void g(void) "
+     "{ for (int i = 0; i < n; i++) a[i]++; }",
+     "", "give -D n="},
+    {"int a[9]; void f(void) { int n = 1; get(&(n));\n#pragma scop\na[n] = 0;\n#pragma "
+     "endscop\n}",
+     "", "give -D n="},
+    {"int a[9]; void f(void) { int n = 1, m = n++; m = 0;\n#pragma scop\na[n] = 0;\n#pragma "
+     "endscop\n}",
+     "", "give -D n="},
+    {"int a[9]; for (unsigned i = 5; i - 2 > 0L; i -= 2) a[i] = 0;", "", "does not end"},
+    {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
+    {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
+    {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
+    {"int a[9]; /* a[0] = 1;", "", "k.c:1:11: this comment never ends"},
+    {"#if 1\nint a;", "", "#if without #endif"},
+    {"#error N is odd\n", "", "k.c:1:1: N is odd"},
+    {"#pragma omp parallel for schedule(dynamic)\nfor (;;);", "", "schedule(dynamic) is decided"},
+    {"#pragma omp for\nfor (;;);", "", "outside 'omp parallel'"},
+    {"#pragma omp parallel for nowait\nfor (;;);", "", "'nowait' cannot be modelled"},
+    {"int a[9];\n#pragma omp parallel\na[0] = 0;", "", "every core would repeat a[0]"},
+    {"int a[9];\n#pragma omp parallel for private(a)\nfor (;;);", "", "a copy of the array 'a'"},
+};
+
 TEST(refusals)
 {
-    static const char *const cases[][3] = {
-        {"matmul", "n=5", "-D n=5: matmul never uses 'n'; did you mean 'N'?"},
-        {"matmul-blocked", "TIEL=5", "did you mean 'TILE'?"},
-        {"matmul", "N=0", "dimension 1 of 'A' is 0; a size must be positive"},
-        {"matmul", "N=1.5", "not an integer"},
-        {"matmul", "N=1k", "'1k' is not a number"},
-        {"matmul", "N=4000000000", "too large"},
-        {"matmul", "N=5000000", "too long"},
-        {"matmul", "TYPE=real", "'real' is not a known type"},
-        {"matmul", "=3", "expected NAME=VALUE"},
-        {"matmul-blocked", "TILE=0", "does not end"},
-        {"matmull", "", "did you mean 'matmul'?"},
-        {"\n", "", "no loop or function"},
-        {"int a[N];\na[0] = 0;", "",
-         "k.c:1:7: the size of 'a' depends on 'N', which has no value; give -D N="},
-        {"int a[4][4];\nfor (int i = 0; i < 4; i++)\n for (int j = 0; j <= i; j++)\n  a[0][j + 2] "
-         "= 0;",
-         "",
-         "k.c:4:3: a[0][j + 2] is out of range when i = 2, j = 2: subscript 2 is 4, and 'a' allows "
-         "0 to 3"},
-        {"int a[9]; for (int i = 0; i < 9; i++) a[8 / (3 - i) & 7] = 0;", "",
-         "k.c:1:43: division by zero, when i = 3"},
-        {"int a[9]; for (int i = 0; i < 99999; i++) a[i * i % 9] = 0;", "",
-         "overflows an int; use long, when i = 46341"},
-        {"int a[9]; for (unsigned i = 8; i >= 0; i--) a[0] = 0;", "", "does not end"},
-        {"int a[9]; for (int i = 0; i != 9; i += 2) a[0] = 0;", "", "does not end"},
-        {"int a[9]; for (char i = 0; i < 200; i++) a[0] = 0;", "", "counter overflows"},
-        {"int a[9]; a[a[0]] = 0;", "", "k.c:1:13: this subscript depends on the contents of 'a'"},
-        {"int a[9]; for (int i = 0; i < a[0]; i++) ;", "", "bound depends on the contents of 'a'"},
-        {"int a[9]; if (a[0]) a[1] = 0;", "", "guards a[1], but it depends on the contents"},
-        {"int a[9]; a[0] && (a[1] = 0);", "", "guards a[1]"},
-        {"int a[9]; s = FLAG ? a[0] : a[1];", "", "give -D FLAG="},
-        {"int a[9], k = 0; for (int i = 0; i < 9; i++) a[k++] = 0;", "",
-         "'k', which a loop changes"},
-        {"int a[9]; for (int i = 0; i < 9; i++) i++;", "", "must change only once"},
-        {"int a[9], n = 2; void f(void) { n = 3; } void g(void) { for (int i = 0; i < n; i++) "
-         "a[i]++; }",
-         "", "give -D n="},
-        {"void f(int n, int a[9]) { a[0] = 0; }", "n=3", "would have no effect"},
-        {"void f(int n, int a[n]) { a[0] = 0; }", "n=4294967297", "does not fit"},
-        {"int a[9]; void f(void) { int n = 1, r = scanf(\"%d\", &n);\n#pragma scop\na[n] = 0;\n"
-         "#pragma endscop\n}",
-         "", "give -D n="},
-        {"int a[9]; for (i = 0; i < 9; i++) { static int k = 0; a[k++] = 0; }", "",
-         "keeps its value"},
-        {"int a[9]; void f(int b[9]) { b[0] = 0; } f(a);", "", "a pointer to the array 'a'"},
-        {"void f(double *a) { a[0] = 0; }", "", "declare it like 'double a[N]'"},
-        {"void f(double a[][4]) { a[0][0] = 0; }", "", "write every dimension"},
-        {"void f(void) { for (;;); } void g(void) { for (;;); }", "", "(f, g)"},
-        {"int f(int x) { return f(x); } for (i = 0; i < 2; i++) f(i);", "", "recursion"},
-        {"typedef double v __attribute__((vector_size(32))); v a[4]; a[1] = 0;", "", "vectors"},
-        {"float __attribute__((__vector_size__(16))) a[4]; a[1] = 0;", "", "vectors"},
-        {"void f(int a[99]) { a[sizeof a] = 0; }", "", "the size of a pointer"},
-        {"extern int n; void f(void) { n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
-         "< n; i++) a[i]++; }",
-         "", "give -D n="},
-        {"void f(void) { extern int n; n = 3; } int n = 1, a[4]; void g(void) { for (int i = 0; i "
-         "< n; i++) a[i]++; }",
-         "", "give -D n="},
-        {"void f(int n, char a[n]) { a[0] = 0; }", "", "give -D n="},
-        {"int a[9]; double a[9]; a[0] = 0;", "", "k.c:1:18: 'a' was declared before"},
-        {"#define SET(x, v) ((x) = (v))\nint a[9], n = 2; void f(void) { SET(n, 3); } void g(void) "
-         "{ for (int i = 0; i < n; i++) a[i]++; }",
-         "", "give -D n="},
-        {"int a[9]; void f(void) { int n = 1; get(&(n));\n#pragma scop\na[n] = 0;\n#pragma "
-         "endscop\n}",
-         "", "give -D n="},
-        {"int a[9]; void f(void) { int n = 1, m = n++; m = 0;\n#pragma scop\na[n] = 0;\n#pragma "
-         "endscop\n}",
-         "", "give -D n="},
-        {"int a[9]; for (unsigned i = 5; i - 2 > 0L; i -= 2) a[i] = 0;", "", "does not end"},
-        {"int a[9]; while (1) ;", "", "'while' cannot be modelled"},
-        {"int a[9]; a[0] = rand();", "", "'rand' makes are unknown"},
-        {"int a[9]; a[0] = 1", "", "expected ';' before the end"},
-        {"int a[9]; /* a[0] = 1;", "", "k.c:1:11: this comment never ends"},
-        {"#if 1\nint a;", "", "#if without #endif"},
-        {"#error N is odd\n", "", "k.c:1:1: N is odd"},
-        {"#pragma omp parallel for schedule(dynamic)\nfor (;;);", "",
-         "schedule(dynamic) is decided"},
-        {"#pragma omp for\nfor (;;);", "", "outside 'omp parallel'"},
-        {"#pragma omp parallel for nowait\nfor (;;);", "", "'nowait' cannot be modelled"},
-        {"int a[9];\n#pragma omp parallel\na[0] = 0;", "", "every core would repeat a[0]"},
-        {"int a[9];\n#pragma omp parallel for private(a)\nfor (;;);", "",
-         "a copy of the array 'a'"},
-    };
-    for (size_t i = 0; i < MC_COUNT(cases); i++) {
+    for (size_t i = 0; i < MC_COUNT(refused); i++) {
         misscast_error error;
-        REQUIRE(!kernel_try(cases[i][0], cases[i][1], &error), "accepted: %s", cases[i][0]);
-        ASSERT_CONTAINS(error.message, cases[i][2]);
+        REQUIRE(!kernel_try(refused[i][0], refused[i][1], &error), "accepted: %s", refused[i][0]);
+        ASSERT_CONTAINS(error.message, refused[i][2]);
         assert_int_equal(error.status, MISSCAST_BAD_INPUT);
     }
 }

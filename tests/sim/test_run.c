@@ -190,16 +190,17 @@ static misscast_counts *try_records(const random_case *tried, const misscast_run
 
 TEST(instruction_records_change_nothing)
 {
-    static const misscast_run_options runs[] = {{.engine = MISSCAST_ENGINE_AUTO, .threads = 1},
-                                                {.engine = MISSCAST_ENGINE_TIME, .threads = 1},
-                                                {.engine = MISSCAST_ENGINE_SETS, .threads = 1},
-                                                {.timing = MISSCAST_TIMING_FULL, .threads = 1},
-                                                {.skip = 9, .warm_up = 9, .limit = 50}};
+    const misscast_run_options *const runs[] = {
+        &(misscast_run_options){.engine = MISSCAST_ENGINE_AUTO, .threads = 1},
+        &(misscast_run_options){.engine = MISSCAST_ENGINE_TIME, .threads = 1},
+        &(misscast_run_options){.engine = MISSCAST_ENGINE_SETS, .threads = 1},
+        &(misscast_run_options){.timing = MISSCAST_TIMING_FULL, .threads = 1},
+        &(misscast_run_options){.skip = 9, .warm_up = 9, .limit = 50}};
     const seed_range seeds = seeds_to_try(40);
     uint64_t accepted = 0;
     for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
         random_case tried = random_case_create(seed % 2 ? FULL_MACHINES : PLAIN_MACHINES, seed);
-        const misscast_run_options *options = &runs[seed % MC_COUNT(runs)];
+        const misscast_run_options *options = runs[seed % MC_COUNT(runs)];
         misscast_counts *expected = try_records(&tried, options);
         add_instructions(&tried.records);
         misscast_counts *counts = try_records(&tried, options);
