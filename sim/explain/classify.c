@@ -273,11 +273,41 @@ MC_INLINE void look_ahead(const mc_classifier *classifier, const mc_watched_even
     __builtin_prefetch(for_line ? (const void *)&shadow->lines[*bucket] : bucket);
 }
 
+/* Takes the leading counted hits of one core that the shadow has too, in a level of whole lines
+ * that keeps what it is asked for. Returns how many. */
+static size_t take_hits(mc_classifier *classifier, const mc_watched_event *events, size_t count)
+{
+    const uint16_t core = events->core;
+    mc_shadow *shadow = &classifier->companions[classifier->instance_of[core]].shadow;
+    misscast_share *shares = classifier->shares.items;
+    const size_t sites = classifier->shares.count;
+    const uint32_t shift = classifier->layout.line_shift;
+    const mc_watched_event *event = events;
+    for (; event < events + count && event->flags == (MC_COUNTED | MC_FROM_CORE) &&
+           event->type <= MC_WRITE && event->core == core && event->site < sites;
+         event++) {
+        mc_shadow_line *line = mc_shadow_find(shadow, event->address >> shift);
+        if (!line) {
+            break;
+        }
+        shares[event->site].accesses++;
+        line->recalled = false;
+        mc_shadow_use(shadow, line);
+    }
+    return (size_t)(event - events);
+}
+
 bool mc_classify(mc_classifier *classifier, const mc_watched_event *events, size_t count)
 {
+    const misscast_level *spec = classifier->spec;
+    const bool is_plain = spec->sub_block == spec->line && spec->inclusion != MISSCAST_EXCLUSIVE;
     const size_t lead = 8;
     const bool is_large = classifier->layout.ways > 1 << 10;
     for (size_t i = 0; i < count; i++) {
+        if (is_plain && events[i].flags == (MC_COUNTED | MC_FROM_CORE) &&
+            (i += take_hits(classifier, events + i, count - i)) == count) {
+            break;
+        }
         if (is_large && i + 2 * lead < count) {
             look_ahead(classifier, &events[i + 2 * lead], false);
             look_ahead(classifier, &events[i + lead], true);
