@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 enum {
-    CLASSES = 16, /* the most that a kernel can still generate alone */
+    CLASSES = 16,
     STRATA = 5,
     HEAD_PART = 64, /* of the run: the first stratum, with the cold start */
     CLASS_STEP = 7  /* so that the strata's classes are no neighbours */
@@ -49,7 +49,8 @@ static double lay_out(const mc_planner *plan, mc_window *windows)
                                  .class = (uint32_t)((plan->turn + i * CLASS_STEP) % CLASSES)};
         records += (double)(end - span->origin);
     }
-    return plan->whole_cost * records / (double)(span->end - span->origin) / CLASSES;
+    return records *
+           mc_rate_of_class(plan->whole_cost / (double)(span->end - span->origin), CLASSES);
 }
 
 static bool agree_on(const mc_sample *a, const mc_sample *b, size_t offset)
@@ -107,7 +108,8 @@ bool mc_plan_follow_drift(mc_planner *plan, misscast_error *error)
     other.classes = CLASSES;
     other.diagonal = false;
     bool ok = true;
-    if (lay_out(plan, other.windows) <= budgets * plan->budget) {
+    if (lay_out(plan, other.windows) <=
+        fmin(budgets * plan->budget, MC_WORTHWHILE * plan->whole_cost)) {
         exchange_windows(sample, &other);
         ok = mc_simulate_windows(sample, error);
         if (ok && !is_better(sample, &other)) {

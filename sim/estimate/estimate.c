@@ -32,10 +32,9 @@ static bool sets_pay(mc_planner *plan, const mc_window_watcher *watcher)
            sample->colours.count >= CLASSES;
 }
 
-/* Sampling that takes most of the whole run's work is not worth its error. */
 static bool is_worthwhile(const mc_planner *plan)
 {
-    return plan->sample->spent + mc_planned_cost(plan) <= 0.6 * plan->whole_cost;
+    return plan->sample->spent + mc_planned_cost(plan) <= MC_WORTHWHILE * plan->whole_cost;
 }
 
 /* Simulates the windows, and drops them all if that is not worthwhile. */

@@ -4,6 +4,9 @@
 
 #include "sim/estimate/sample.h"
 
+/* Sampling that takes more than this share of the whole run's work is not worth its error. */
+#define MC_WORTHWHILE 0.6
+
 typedef struct mc_planner {
     mc_sample *sample;
     misscast_stream *scout; /* a clone, to ask for the loops */

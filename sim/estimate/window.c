@@ -225,6 +225,11 @@ bool mc_pass_measure(mc_pass *pass, mc_window *window, misscast_error *error)
     return ok;
 }
 
+double mc_rate_of_class(double rate, uint32_t classes)
+{
+    return record_cost + fmax(0, rate - record_cost) / classes;
+}
+
 void mc_sample_charge(mc_sample *sample, const mc_window *window)
 {
     sample->spent += window->cost;

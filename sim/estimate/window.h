@@ -23,6 +23,9 @@ bool mc_pass_open(mc_pass *pass, mc_sample *sample, uint32_t member, const mc_wi
 /* Goes on through the window, and fills in what it found. The cost is that since the start. */
 bool mc_pass_measure(mc_pass *pass, mc_window *window, misscast_error *error);
 
+/* The cost of a record, if it is `rate` with all the sets and only one class of them is taken. */
+double mc_rate_of_class(double rate, uint32_t classes);
+
 /* Adds a simulated window's work to the sample's. */
 void mc_sample_charge(mc_sample *sample, const mc_window *window);
 
