@@ -11,7 +11,8 @@ enum {
     MC_MOST_EVENTS = 16
 };
 
-/* Starts PAPI, which keeps state for the whole process. Call it before any thread counts. */
+/* Starts PAPI, which keeps state for the whole process. Call it before any thread counts, and never
+ * from two at once: PAPI then hangs. */
 bool mc_counters_init(misscast_error *error);
 
 /* In the child, call this first: PAPI would go on counting the parent's thread. */
