@@ -17,6 +17,11 @@ $(SUITES) $(EXTERNAL_SUITES): %: %.o $(BUILD)/tests/support.a $(BUILD)/libmissca
 %.run: % $(if $(CLI_SOURCES),$(BUILD)/misscast)
 	MISSCAST=$(abspath $(BUILD)/misscast) MISSCAST_DATA=$(abspath $(DATA)) $<
 
+# A plain `make test` uses every CPU, unless -j says otherwise.
+ifeq ($(MAKECMDGOALS) $(MAKELEVEL),test 0)
+MAKEFLAGS += -j$(shell nproc) --output-sync=target
+endif
+
 .PHONY: test test-external test-sanitized test-threads lint format format-check
 test: $(addsuffix .run,$(SUITES))
 
