@@ -11,6 +11,7 @@
 
 enum {
     CLASSES = 16,
+    FEWEST_SETS = 16, /* of the last level in a class; fewer are too unlike the rest */
     STRATA = 5,
     HEAD_PART = 64, /* of the run: the first stratum, with the cold start */
     CLASS_STEP = 7  /* so that the strata's classes are no neighbours */
@@ -27,7 +28,10 @@ static double width_of(mc_risk risk)
 static bool can_follow(mc_sample *sample)
 {
     const mc_job *job = sample->job;
+    const misscast_level *last =
+        misscast_machine_level(job->machine, sample->info->level_count - 1);
     return job->skips_repeats && job->stream->references == job->stream->length &&
+           last->sets >= CLASSES * FEWEST_SETS &&
            mc_find_colours(job->machine, &sample->colours, NULL) &&
            sample->colours.count >= CLASSES;
 }

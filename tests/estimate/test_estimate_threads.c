@@ -105,6 +105,31 @@ TEST(a_level_that_warms_slowly_is_waited_for)
     assert_all_close(&fits, 1);
 }
 
+/* b just outgrows L2, and a's rows disturb which of its lines stay. */
+TEST(an_interval_allows_for_a_policy_that_drifts)
+{
+    const job of = {
+        "policy=bit-plru",
+        "double a[2000][68], b[68][68], s; for (int i = 0; i < 2000; i++) "
+        "for (int j = 0; j < 68; j++) for (int k = 0; k < 68; k++) s += a[i][k] * b[k][j];",
+        "",
+        1,
+        {0}};
+    misscast_machine *machine = machine_of(SMALL "%s", of.keys);
+    misscast_counts *exact = run(&of, machine, false);
+    misscast_counts *estimate = run(&of, machine, true);
+    const uint64_t misses = figure_named(machine, exact, "L2.misses");
+    const uint64_t low =
+        figure_named(machine, misscast_counts_bound(estimate, MISSCAST_LOW), "L2.misses");
+    const uint64_t high =
+        figure_named(machine, misscast_counts_bound(estimate, MISSCAST_HIGH), "L2.misses");
+    assert_in_range(misses, low, high);
+    assert_true(high - low > misses / 10);
+    misscast_counts_free(exact);
+    misscast_counts_free(estimate);
+    misscast_machine_free(machine);
+}
+
 /* b just outgrows a Bit-PLRU L2, and a's rows disturb which of its lines stay. */
 static accuracy estimate_drift(uint32_t first_size, uint32_t second_size, const char *defines)
 {
@@ -306,6 +331,7 @@ int main(void)
         cmocka_unit_test(hard_cases_come_out_right),
         cmocka_unit_test(the_options_of_a_run_apply),
         cmocka_unit_test(a_level_that_warms_slowly_is_waited_for),
+        cmocka_unit_test(an_interval_allows_for_a_policy_that_drifts),
         cmocka_unit_test(an_interval_allows_for_drift_where_the_sets_are_too_few_to_divide),
         cmocka_unit_test(sets_that_drift_are_followed_from_the_start),
         cmocka_unit_test(a_warm_prediction_can_be_an_estimate),
