@@ -20,6 +20,7 @@ bool mc_notes_take(mc_notes *notes, const mc_notes *more, misscast_error *error)
 
 /* The same from number `*seen` on, which it updates. */
 bool mc_notes_inherit(mc_notes *notes, const mc_notes *from, size_t *seen, misscast_error *error);
+
 /* NULL past the last. */
 const char *mc_notes_at(const mc_notes *notes, size_t index);
 

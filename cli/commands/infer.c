@@ -167,7 +167,6 @@ static bool prepare(session *s, const mc_arguments *arguments, misscast_error *e
     s->options.host = &settings->evidence.machine.host;
     s->options.run = &settings->evidence.run.library;
     if (!choose_source(s, arguments, error) || !check_options(s->source, arguments, error) ||
-
         !parse_positive("--timeout", settings->timeout, &s->options.timeout, error) ||
         !parse_positive("--noise", settings->noise, &s->options.noise, error)) {
         return false;

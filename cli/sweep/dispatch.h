@@ -4,7 +4,7 @@
 
 #include "cli/sweep/listing.h"
 
-/* On rank 0: fills the sweep_file. `listing`, unless NULL, is given the rows as they come. */
+/* On rank 0: fills the sweep file. `listing`, unless NULL, is given the rows as they come. */
 bool mc_dispatch(mc_sweep_file *sweep_file, mc_listing *listing, misscast_error *error);
 
 /* On every other rank: works until rank 0 leaves, and so always ends as if cancelled. */

@@ -167,7 +167,6 @@ void mc_survey_free(mc_survey *survey)
 {
     free(survey->loads);
     free(survey->designs);
-
     mc_notes_free(&survey->notes);
 }
 

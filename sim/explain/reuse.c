@@ -164,11 +164,13 @@ MC_INLINE size_t access_recent(mc_history_stack *stack, uint64_t key)
     return RECENT;
 }
 
-/* Adding a line may move the others. */
+/* A table that grows moves the other lines. */
 static uint64_t *add_line(mc_history_stack *stack, uint64_t key)
 {
+    const size_t capacity = stack->times.capacity;
     uint64_t *time = mc_map_add(&stack->times, key);
-    for (size_t i = 0; time && i < RECENT && stack->recent[i]; i++) {
+    const bool moved = stack->times.capacity != capacity;
+    for (size_t i = 0; moved && i < RECENT && stack->recent[i]; i++) {
         stack->recent_times[i] = mc_map_find(&stack->times, stack->recent[i]);
     }
     return time;

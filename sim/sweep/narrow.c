@@ -203,7 +203,7 @@ MC_INLINE const mc_event *take_clean_reads(narrow_stage *stage, const mc_event *
     for (; event < end && mc_kind_of(*event) == MC_EVENT_READ; event++) {
         const uint64_t line = *event;
         stack *set = (stack *)(stacks + (line >> shift & mask) * stride);
-        if ((set->newest | MC_WRITTEN) == (line | MC_HELD | MC_WRITTEN)) {
+        if (mc_is_idle(set->newest, line)) {
             continue;
         }
         const visit v = visit_of(stage, set, line, 1);
